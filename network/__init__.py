@@ -1,0 +1,1 @@
+"""The scenario, its graph and mesh, a run and its results."""

@@ -1,0 +1,34 @@
+"""What goes wrong with a user's input, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in the input."""
+
+    field: str
+    """The place in the scenario, as `--set` writes it: `roads.narrow.length`. May be empty."""
+    cause: str
+    """What is wrong, with the likely fix."""
+    source: str = ""
+    """The file and line, where the input came from a file: `roads.csv:12`."""
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.source, self.field, self.cause) if part)
+
+
+class ScenarioError(ValueError):
+    """The input cannot be simulated. `problems` lists every fault that was found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class SimulationError(RuntimeError):
+    """A valid scenario could not be solved to its end."""

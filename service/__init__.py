@@ -1,0 +1,1 @@
+"""The store, the job queue, the HTTP API, its client and the command line."""
