@@ -1,0 +1,47 @@
+"""The scenario file: read from YAML, JSON, CSV tables or a graph, checked, and converted to SI.
+
+    source → document (as written) → entries (SI) → checks across entries → Scenario
+
+Names are imported on first use, so that a `Clock` alone costs neither pydantic nor PyYAML.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from network.scenario.clock import Clock
+from network.scenario.series import Series, Steps
+from network.scenario.units import parse_duration
+
+if TYPE_CHECKING:
+    from network.scenario.entries import LEAVE
+    from network.scenario.loading import Source, load
+    from network.scenario.overrides import parse_assignment
+    from network.scenario.resolved import Road, Scenario
+else:
+    _MODULES = {
+        "LEAVE": "entries",
+        "Source": "loading",
+        "load": "loading",
+        "parse_assignment": "overrides",
+        "Road": "resolved",
+        "Scenario": "resolved",
+    }
+
+    def __getattr__(name):
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+__all__ = [
+    "LEAVE",
+    "Clock",
+    "Road",
+    "Scenario",
+    "Series",
+    "Source",
+    "Steps",
+    "load",
+    "parse_assignment",
+    "parse_duration",
+]

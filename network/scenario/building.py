@@ -1,0 +1,123 @@
+"""From a complete document to a `Scenario`, or to all that is wrong with it."""
+
+import json
+
+from network.errors import ScenarioError
+from network.scenario.clock import DAY, Clock
+from network.scenario.document import REFUSED, Findings
+from network.scenario.entries import (
+    Defaults,
+    Demand,
+    Exit,
+    Node,
+    RoadEntry,
+    ScenarioFile,
+    Settings,
+    Timing,
+    Turn,
+)
+from network.scenario.references import check_references
+from network.scenario.resolved import Road, Scenario, Timeline
+from network.scenario.roads import resolve_roads
+from network.scenario.timeline import Layout
+from network.scenario.validation import validate, validate_list
+from network.scenario.wording import closest, suggestion
+
+MAX_CELLS = 20_000_000
+MAX_RESULT_ROWS = 50_000_000
+
+
+def build(findings: Findings) -> Scenario:
+    """Raises ScenarioError if there is any fault, those already found included."""
+    document = findings.document
+    _check_keys(findings)
+    settings = validate(Settings, _part(findings, Settings), (), findings)
+    written_defaults = {} if document.get("defaults") is None else document["defaults"]
+    defaults = validate(Defaults, written_defaults, ("defaults",), findings)
+    nodes = validate_list(Node, "nodes", findings)
+    road_entries = validate_list(RoadEntry, "roads", findings)
+    demand = validate_list(Demand, "demand", findings)
+    turns = validate_list(Turn, "turns", findings)
+    exits = validate_list(Exit, "exits", findings)
+
+    roads = resolve_roads(road_entries, defaults, findings) if defaults else []
+    check_references(findings)
+    if settings:
+        _check_size(settings, roads, findings)
+    clock = _clock(settings, findings)
+    layout = Layout(clock or _stand_in_clock(), findings)
+    timeline = Timeline(
+        layout.inflows(demand if clock else {}, settings.demand_scale if settings else 1.0),
+        layout.shares({i: turn for i, turn in turns.items() if clock or _is_constant(turn)}),
+        layout.exit_limits(exits if clock else {}),
+    )
+    if findings.problems or not settings or not clock:
+        raise ScenarioError(dict.fromkeys(findings.problems))
+
+    if not any(any(flow.values) for flow in timeline.inflows.values()) and not any(
+        part.density for road in roads for part in road.initial
+    ):
+        findings.warnings.append("there is no demand during the run, so the roads stay empty")
+    return Scenario.model_construct(
+        name=settings.name,
+        description=settings.description,
+        duration=settings.duration,
+        demand_scale=settings.demand_scale,
+        units=settings.units,
+        clock=clock,
+        numerics=settings.numerics,
+        output=settings.output,
+        warnings=findings.warnings,
+        nodes=list(nodes.values()),
+        roads=roads,
+        demand=list(demand.values()),
+        turns=list(turns.values()),
+        exits=list(exits.values()),
+        timeline=timeline,
+        document=json.loads(json.dumps(document)),  # sheds the line numbers
+    )
+
+
+def _check_keys(findings: Findings) -> None:
+    document, known = findings.document, ScenarioFile.written_keys()
+    for key in [key for key in document if key not in known]:
+        findings.fault((key,), f"unknown key; {suggestion(key, known)}")
+        if meant := closest(key, known):
+            document.setdefault(meant, REFUSED)
+    if document.get("roads") in (None, []):
+        example = "{id: main, from: A, to: B, length: 2 km, lanes: 2}"
+        findings.fault(("roads",), f"a scenario needs at least one road, such as {example}")
+
+
+def _part(findings: Findings, model: type[Timing]) -> dict[str, object]:
+    return {key: findings.document[key] for key in model.written_keys() if key in findings.document}
+
+
+def _clock(settings: Settings | None, findings: Findings) -> Clock | None:
+    # The timing can be sound where another setting is not. Its own faults are already reported.
+    timing = settings or validate(Timing, _part(findings, Timing), (), Findings(findings.document))
+    try:
+        return Clock(timing.start, timing.timezone, timing.duration) if timing else None
+    except ValueError as error:
+        findings.fault(("start",), str(error))
+        return None
+
+
+def _stand_in_clock() -> Clock:
+    """Constant shares can be added up by any clock."""
+    return Clock(duration=DAY)
+
+
+def _is_constant(turn: Turn) -> bool:
+    return all(list(series.points) == [0.0] for series in turn.to.values())
+
+
+def _check_size(settings: Settings, roads: list[Road], findings: Findings) -> None:
+    cells = sum(road.length for road in roads) / settings.numerics.cell_length
+    if cells > MAX_CELLS:
+        cause = f"gives {cells:,.0f} cells, and the limit is {MAX_CELLS:,}; use longer cells"
+        findings.fault(("numerics", "cell_length"), cause)
+    rows = len(roads) * settings.duration / settings.output.interval
+    if rows > MAX_RESULT_ROWS:
+        cause = f"gives {rows:,.0f} result rows, and the limit is {MAX_RESULT_ROWS:,}; lengthen it"
+        findings.fault(("output", "interval"), cause)

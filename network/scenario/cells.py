@@ -1,0 +1,97 @@
+"""Split CSV text into rows, and read numbers in the notation of the program that saved it."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from network.scenario.wording import quoted
+
+_DELIMITERS = ",;\t|"
+_TITLE_ROWS = 30
+
+_DIGITS = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,'\u2019]|\s(?=[0-9]))*(?:[eE][-+]?[0-9]+)?)\s*(.*)")
+
+
+def _notation(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{group}'\u2019\s][0-9]{{3}})+"
+    return re.compile(rf"[-+]?(?:{grouped}|[0-9]*)(?:[{decimal}][0-9]*)?(?:[eE][-+]?[0-9]+)?")
+
+
+_NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def split_rows(text: str, is_heading: Callable[[str], bool]) -> tuple[list[Row], str]:
+    """The header and the non-blank rows below it, and the delimiter. Raises ValueError.
+
+    The header is the early row that, under some delimiter, has the most known headings.
+    """
+    lines = text.split("\n", _TITLE_ROWS)[:_TITLE_ROWS]
+    candidates = [
+        (sum(map(is_heading, _split_line(line, delimiter))), skipped, delimiter)
+        for skipped, line in enumerate(lines)
+        for delimiter in _DELIMITERS
+        if delimiter in line
+    ]
+    headings, skipped, delimiter = max(candidates, key=lambda c: c[0], default=(0, 0, ""))
+    if not headings:
+        return [], ""
+    body = io.StringIO(text.split("\n", skipped)[-1])
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    rows, line = [], skipped + 1
+    try:
+        for written in reader:
+            if any(cells := [cell.strip() for cell in written]):
+                rows.append(Row(line, cells))
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(f"cannot read line {line}: {error}") from None
+    return rows, delimiter
+
+
+def _split_line(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader([line[:2000]], delimiter=delimiter, skipinitialspace=True))
+
+
+class Numbers:
+    """Reads a table's numbers. `1,234` and `1.234` mean what the table's other numbers show."""
+
+    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
+        marks: set[str] = set()
+        for cell in {cell for cell in cells if not cell.isdigit()}:
+            match = _DIGITS.fullmatch(cell)
+            if match and len(readings := _readings(match[1])) == 1:
+                marks.update(readings)
+        self.mark = marks.pop() if len(marks) == 1 else None
+        self.delimiter = delimiter
+
+    def split(self, cell: str) -> tuple[str, str] | None:
+        """The number in plain notation and what follows it. Raises ValueError if ambiguous."""
+        if cell.isdigit():
+            return cell, ""
+        match = _DIGITS.fullmatch(cell.replace("\u2212", "-"))
+        if not match or not (readings := _readings(match[1])):
+            return None
+        if len(set(readings.values())) == 1:
+            return readings.popitem()[1], match[2]
+        if self.mark:
+            return readings[self.mark], match[2]
+        if self.delimiter == "," and "," not in match[1]:
+            return readings["."], match[2]
+        whole, fraction = sorted(readings.values(), key=len)
+        raise ValueError(f"{quoted(cell)} is ambiguous; write {whole} or {fraction}0")
+
+
+def _readings(number: str) -> dict[str, str]:
+    """The number in plain notation, under each decimal mark that can make sense of it."""
+    return {
+        mark: re.sub(rf"[^-+0-9eE{mark}]", "", number).replace(",", ".")
+        for mark, notation in _NOTATIONS.items()
+        if notation.fullmatch(number)
+    }

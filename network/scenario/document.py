@@ -1,0 +1,121 @@
+"""A scenario as written: JSON-like data that remembers where each part came from."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date, time, timedelta
+from itertools import count
+from numbers import Integral, Real
+from typing import Any
+
+from network.errors import Problem, ScenarioError
+
+Location = tuple[str | int, ...]
+"""The keys and list positions that lead to a part of a document."""
+
+MAX_DEPTH = 20
+MAX_VALUES = 5_000_000
+
+SELECTORS = {"nodes": "id", "roads": "id", "demand": "road", "turns": "from", "exits": "road"}
+"""The lists of a scenario, and the key that names an entry of each."""
+
+REFUSED = object()
+"""Stands in for a value whose fault is already reported, so that no other fault follows from it."""
+
+
+class Block(dict[str, Any]):
+    """A mapping with the file and line of itself and of each key."""
+
+    def __init__(self, source: str = "") -> None:
+        self.source = source
+        self.sources: dict[str, str] = {}
+
+    def put(self, key: str, value: object, source: str) -> None:
+        self[key] = value
+        self.sources[key] = source
+
+
+def adopt(data: object, field: str = "") -> Any:
+    """A copy of Python data in a document's own types. Raises ScenarioError if it is too big."""
+    seen = count()
+
+    def refuse(cause: str) -> ScenarioError:
+        return ScenarioError([Problem(field, cause)])
+
+    def copy(value: object, depth: int) -> Any:
+        if depth > MAX_DEPTH:
+            raise refuse(f"the scenario is nested more than {MAX_DEPTH} deep")
+        if next(seen) > MAX_VALUES:
+            raise refuse(f"the scenario holds more than {MAX_VALUES:,} values")
+        if value is None or type(value) in (str, float, bool):
+            return value
+        if isinstance(value, Mapping):
+            block = Block()
+            for key, item in value.items():
+                if (name := str(_scalar(key))) in block:
+                    raise refuse(f"the key {name!r} is repeated")
+                block[name] = copy(item, depth + 1)
+            return block
+        if isinstance(value, list | tuple):
+            return [copy(item, depth + 1) for item in value]
+        if hasattr(value, "tolist"):  # numpy's arrays and scalars
+            return copy(value.tolist(), depth + 1)
+        return _scalar(value)
+
+    return copy(data, 0)
+
+
+def _scalar(value: object) -> object:
+    if isinstance(value, Integral):
+        return int(value) if int(value).bit_length() < 1000 else float("inf")
+    if isinstance(value, Real):
+        return float(value)
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds()} s"
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return f"<{type(value).__name__}>"
+    return str(value)
+
+
+def name_of(entry: object, key: str) -> str | None:
+    """The id under a key of an entry that may be faulty in any way."""
+    value = entry.get(key) if isinstance(entry, dict) else None
+    return (str(value).strip() or None) if type(value) in (str, int, float) else None
+
+
+def path_step(name: str) -> str:
+    """One step of a dotted path."""
+    if re.fullmatch(r"[^.\[\]=\"']+", name) and name.isprintable():
+        return f".{name}"
+    return f"[{json.dumps(name, ensure_ascii=not name.isprintable())}]"
+
+
+class Findings:
+    """Collects the faults and warnings of one document, and names their places."""
+
+    def __init__(self, document: Block) -> None:
+        self.document = document
+        self.problems: list[Problem] = []
+        self.warnings: list[str] = []
+
+    def fault(self, location: Location, cause: str) -> None:
+        field, source = self.place(location)
+        self.problems.append(Problem(field, cause, source))
+
+    def place(self, location: Location) -> tuple[str, str]:
+        """The dotted path of a location, and the nearest known file and line."""
+        path, source = "", self.document.source
+        part: Any = self.document
+        for depth, step in enumerate(location):
+            if isinstance(step, int):
+                part = part[step] if isinstance(part, list) and step < len(part) else None
+                name = name_of(part, SELECTORS.get(str(location[0]), "")) if depth == 1 else None
+                path += path_step(name[:200]) if name else f"[{step}]"
+                source = getattr(part, "source", "") or source
+            else:
+                path += path_step(step[:200])
+                source = getattr(part, "sources", {}).get(step, source)
+                part = part.get(step) if isinstance(part, dict) else None
+        return path.removeprefix("."), source

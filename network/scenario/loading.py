@@ -1,0 +1,94 @@
+"""Gather a document from its source, its tables and its overrides."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from network.errors import Problem, ScenarioError
+from network.scenario.building import build
+from network.scenario.document import REFUSED, Block, Findings, adopt
+from network.scenario.graphs import graph_document
+from network.scenario.markup import parse_markup
+from network.scenario.overrides import SOURCE, assign, parse_path
+from network.scenario.resolved import Scenario
+from network.scenario.tables import TABLES, read_table
+from network.scenario.text import read_text
+from network.scenario.wording import quoted
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Source: TypeAlias = "str | os.PathLike[str] | Mapping[str, Any] | nx.Graph[Any] | Scenario"
+
+
+def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario.
+
+    `source` is the path of a YAML or JSON file, a mapping with the same keys, a directed networkx
+    graph or a Scenario. Only a path leads to any file being opened. `set` maps dotted paths to
+    new values: `{"roads.narrow.lanes": 3}`. Raises ScenarioError with every fault found.
+    """
+    if isinstance(source, Scenario):
+        if not set:
+            return source
+        source = source.document
+    folder = None
+    if isinstance(source, str | os.PathLike):
+        document, problems = _read_file(Path(source))
+        folder = Path(source).parent
+    elif isinstance(source, Mapping):
+        document, problems = adopt(source), []
+    elif hasattr(source, "is_directed"):
+        data, problems = graph_document(source)
+        document = adopt(data)
+    else:
+        cause = f"expected a path, a mapping or a networkx graph, not {type(source).__name__}"
+        raise ScenarioError([Problem("", cause)])
+
+    findings = Findings(document)
+    findings.problems += problems
+    for path, value in (set or {}).items():
+        try:
+            steps = parse_path(path)
+            if len(steps) > 1 and steps[0] in TABLES:
+                _inline(str(steps[0]), folder, findings)
+            assign(document, steps, value)
+        except ValueError as error:
+            field = path if path.isprintable() else quoted(path)
+            findings.problems.append(Problem(field, str(error), SOURCE))
+    for key in TABLES:
+        _inline(key, folder, findings)
+    return build(findings)
+
+
+def _read_file(path: Path) -> tuple[Block, list[Problem]]:
+    file = str(path).encode(errors="replace").decode()
+    try:
+        text = read_text(path)
+    except ValueError as error:
+        raise ScenarioError([Problem("", str(error), file)]) from None
+    document, problems = parse_markup(text, file)
+    if not isinstance(document, Block):
+        found = "the file is empty" if document is None else "this is not a scenario"
+        cause = f"{found}; a scenario is YAML or JSON with at least the keys duration and roads"
+        raise ScenarioError([Problem("", cause, file)])
+    if document.get("name") is None:
+        document["name"] = Path(file).stem
+    return document, problems
+
+
+def _inline(key: str, folder: Path | None, findings: Findings) -> None:
+    """Where a list is given as a table's file name, put the table's entries in its place."""
+    document = findings.document
+    if not isinstance(name := document.get(key), str):
+        return
+    document[key] = REFUSED
+    if folder is None:
+        cause = f"only a scenario file can name a table ({quoted(name)}); list the entries here"
+        findings.fault((key,), cause)
+        return
+    try:
+        document[key] = read_table(key, folder / name, findings.problems)
+    except ValueError as error:
+        findings.fault((key,), f"{quoted(name)}: {error}")

@@ -1,0 +1,84 @@
+"""Changes to a document by dotted path: `roads.narrow.lanes=3`."""
+
+import json
+import re
+from typing import Any
+
+from network.errors import Problem, ScenarioError
+from network.scenario.document import MAX_DEPTH, REFUSED, SELECTORS, Block, adopt, name_of
+from network.scenario.markup import parse_markup
+from network.scenario.wording import quoted, suggestion
+
+SOURCE = "override"
+
+_BRACKETS = r"""\[(?:("(?:[^"\\]|\\.)*")|'([^']*)'|([0-9]{1,9}))\]"""
+_STEP = re.compile(rf"\.([^.\[\]=]+)|{_BRACKETS}")
+_ASSIGNMENT = re.compile(rf"(?P<path>(?:[^=\[]|{_BRACKETS})+)=(?P<value>.*)", re.DOTALL)
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """Split `PATH=VALUE`, reading the value as YAML. Raises ScenarioError."""
+    match = _ASSIGNMENT.fullmatch(text)
+    if not match:
+        cause = f"expected PATH=VALUE, such as roads.main.lanes=3, not {quoted(text)}"
+        raise ScenarioError([Problem("", cause, SOURCE)])
+    try:
+        value, problems = parse_markup(match["value"], SOURCE)
+    except ScenarioError as error:
+        value, problems = None, list(error.problems)
+    if problems:
+        raise ScenarioError(Problem("", f"{quoted(text)}: {p.cause}", SOURCE) for p in problems)
+    return match["path"].strip(), value
+
+
+def parse_path(path: str) -> list[str | int]:
+    """The names and list positions in a path. Raises ValueError with the cause."""
+    text = path if path.startswith("[") else f".{path}"
+    steps: list[str | int] = []
+    position = 0
+    while match := _STEP.match(text, position):
+        name, double_quoted, single_quoted, index = match.groups()
+        if double_quoted:
+            name = json.loads(double_quoted)
+        steps.append(int(index) if index else name or single_quoted or "")
+        position = match.end()
+    if position < len(text) or len(steps) > MAX_DEPTH:
+        raise ValueError('not a path; write it like roads.main.lanes or roads["a.b"].lanes')
+    return steps
+
+
+def assign(document: Block, steps: list[str | int], value: object) -> None:
+    """Put a value at a path, making missing mappings. Raises ValueError with the cause."""
+    part: Any = document
+    parent = ""
+    for depth, step in enumerate(steps, start=1):
+        if part is REFUSED:
+            return
+        key = _key_in(part, step, parent)
+        if depth == len(steps):
+            part[key] = adopt(value)
+            if isinstance(part, Block):
+                part.sources[str(key)] = SOURCE
+        elif isinstance(part, Block) and part.get(str(key)) is None:
+            if depth == 1 and key in SELECTORS:
+                raise ValueError(f"the scenario has no {key}; set the whole list, as {key}=[...]")
+            part.put(str(key), Block(), SOURCE)
+        part, parent = part[key], str(step)
+
+
+def _key_in(part: object, step: str | int, parent: str) -> str | int:
+    if isinstance(part, dict):
+        return str(step)
+    if not isinstance(part, list):
+        raise ValueError(f"{quoted(parent)} is a single value, with no {quoted(step)} inside it")
+    if isinstance(step, int):
+        if step >= len(part):
+            raise ValueError(f"{quoted(parent)} has {len(part)} entries, counted from 0")
+        return step
+    selector = SELECTORS.get(parent, "id")
+    names = [name_of(entry, selector) for entry in part]
+    if step in names:
+        return names.index(step)
+    known = [name for name in names if name]
+    fix = suggestion(step, known) if known else "choose an entry by position, as [0]"
+    raise ValueError(f"no entry of {quoted(parent)} has {selector} {quoted(step)}; {fix}")

@@ -1,0 +1,152 @@
+"""Check that entries name roads that exist, and suit the way that those roads are joined.
+
+This reads the document as written, so a road with a wrong length still takes part. Where a name
+itself is faulty, the checks that depend on it stay silent.
+"""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from network.scenario.document import SELECTORS, Findings, Location, name_of
+from network.scenario.entries import LEAVE
+from network.scenario.wording import closest, listed, quoted
+
+_MAX_GUESSES = 100  # each guess compares with every road
+
+
+class _Link(NamedTuple):
+    position: int
+    source: str | None
+    target: str | None
+    ends: str | None
+
+
+def check_references(findings: Findings) -> None:
+    named = {key: _named_entries(key, findings) for key in SELECTORS}
+    if not named["roads"]:
+        return
+    network = _Network(named["roads"], findings)
+    network.check_ends()
+    network.check_nodes(named["nodes"])
+    for road, index in named["demand"].items():
+        network.check_demand(road, ("demand", index, "road"))
+    for road, index in named["exits"].items():
+        network.check_exit(road, ("exits", index, "road"))
+    divided = {network.check_turn(road, index) for road, index in named["turns"].items()}
+    if _all_named("turns", findings):
+        network.check_forks(divided)
+
+
+def _named_entries(key: str, findings: Findings) -> dict[str, int]:
+    """The position of each entry of a list by its name, which must not repeat."""
+    written, selector = findings.document.get(key), SELECTORS[key]
+    positions: dict[str, int] = {}
+    for index, entry in enumerate(written if isinstance(written, list) else []):
+        name = name_of(entry, selector)
+        if name and positions.setdefault(name, index) != index:
+            first = findings.place((key, positions[name]))[1] or f"{key}[{positions[name]}]"
+            fix = "rename one" if selector == "id" else "join the two entries"
+            findings.fault((key, index, selector), f"is repeated (first at {first}); {fix}")
+    return positions
+
+
+def _all_named(key: str, findings: Findings) -> bool:
+    written = findings.document.get(key) or []
+    return isinstance(written, list) and all(name_of(entry, SELECTORS[key]) for entry in written)
+
+
+class _Network:
+    def __init__(self, positions: dict[str, int], findings: Findings) -> None:
+        self.findings = findings
+        written: list[Any] = findings.document["roads"]
+        self.links = {
+            road: _Link(index, *(name_of(written[index], key) for key in ("from", "to", "ends")))
+            for road, index in positions.items()
+        }
+        self.complete = len(self.links) == len(written)
+        self.leaving: dict[str | None, list[str]] = defaultdict(list)
+        self.touching: dict[str | None, set[str]] = defaultdict(set)
+        for road, link in self.links.items():
+            self.leaving[link.source].append(road)
+            self.touching[link.source].add(road)
+            self.touching[link.target].add(road)
+        self.complete &= not self.touching[None]
+        self.leaving[None].clear()
+        if LEAVE in self.links:
+            cause = f"{LEAVE!r} is the word for ending a trip in turns; rename the road"
+            findings.fault(("roads", positions[LEAVE], "id"), cause)
+
+    def is_free(self, node: str | None) -> bool:
+        """Whether the end of a road at this node meets no other road."""
+        return self.complete and len(self.touching[node]) == 1
+
+    def find(self, road: str, at: Location) -> str | None:
+        """The road itself if it exists; otherwise report it, and return the one likely meant."""
+        if road in self.links:
+            return road
+        guess = closest(road, self.links) if len(self.findings.problems) < _MAX_GUESSES else None
+        if self.complete or guess:
+            fix = f"; did you mean {guess!r}?" if guess else ""
+            self.findings.fault(at, f"there is no road {quoted(road)}{fix}")
+        return guess
+
+    def check_ends(self) -> None:
+        for road, link in self.links.items():
+            if not (link.ends and self.complete):
+                continue
+            free = self.is_free(link.source), self.is_free(link.target)
+            if link.ends == "periodic" and not all(free):
+                cause = "periodic needs a road that meets no other road at either end"
+                self.findings.fault(("roads", link.position, "ends"), cause)
+            elif not any(free):
+                warning = f"ends has no effect on {road}, which meets other roads at both ends"
+                self.findings.warnings.append(warning)
+
+    def check_nodes(self, nodes: dict[str, int]) -> None:
+        if unused := [node for node in nodes if not self.touching[node]]:
+            self.findings.warnings.append(f"no road starts or ends at node {listed(unused)}")
+
+    def check_demand(self, road: str, at: Location) -> None:
+        if self.find(road, at) == road:
+            link = self.links[road]
+            if link.ends and self.is_free(link.source):
+                cause = f"the road's ends: {link.ends} already decides what enters; remove one"
+                self.findings.fault(at, cause)
+
+    def check_exit(self, road: str, at: Location) -> None:
+        if self.find(road, at) != road:
+            return
+        link = self.links[road]
+        if onward := self.leaving[link.target]:
+            cause = f"an exit is for a last road, but this one leads on to {listed(onward, 'and')}"
+            self.findings.fault(at, cause)
+        elif link.ends and self.is_free(link.target):
+            cause = f"the road's ends: {link.ends} already decides what leaves; remove one"
+            self.findings.fault(at, cause)
+
+    def check_turn(self, road: str, index: int) -> str | None:
+        """Returns the road that the turn is likely meant for."""
+        meant = self.find(road, ("turns", index, "from"))
+        node = self.links[road].target if meant == road else None
+        shares = self.findings.document["turns"][index].get("to")
+        for key in shares if isinstance(shares, dict) else ():
+            at, onward = ("turns", index, "to", key), key.strip()
+            if onward == LEAVE or self.find(onward, at) != onward:
+                continue
+            if node and (start := self.links[onward].source) not in (node, None):
+                cause = (
+                    f"{onward!r} starts at node {start!r}, but {road!r} ends at {node!r}; "
+                    f"use {listed([*self.leaving[node], LEAVE])}"
+                )
+                self.findings.fault(at, cause)
+        return meant
+
+    def check_forks(self, divided: set[str | None]) -> None:
+        for road, link in self.links.items():
+            if len(onward := self.leaving[link.target]) > 1 and road not in divided:
+                shares = ", ".join(f"{name}: ..." for name in onward[:10])
+                cause = (
+                    f"ends at a fork (node {link.target!r}) but has no shares; "
+                    f"add {{from: {road}, to: {{{shares}}}}} to turns"
+                )
+                self.findings.fault(("roads", link.position), cause)

@@ -1,0 +1,78 @@
+"""A valid scenario, in SI units (m, s, m/s, veh/s, veh/m) and with every default filled in."""
+
+from typing import Any, Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from network.scenario.clock import Clock
+from network.scenario.entries import Demand, Ends, Exit, Initial, Kind, Node, Numerics, Output, Turn
+from network.scenario.series import Steps
+
+
+class Road(BaseModel):
+    """A one-way road. Its diagram is valid, and its initial traffic fits on it."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    id: str
+    source: str
+    target: str
+    length: float
+    lanes: int
+    kind: Kind
+    name: str
+    free_speed: float
+    critical_speed: float
+    capacity_per_lane: float
+    jam_density_per_lane: float
+    capacity_drop: float
+    relaxation_time: float
+    priority: float | None
+    milepost: tuple[float, float] | None
+    geometry: list[tuple[float, float]] | None
+    initial: list[Initial]
+    ends: Ends | None
+
+
+class Timeline(NamedTuple):
+    """Every series of a scenario, laid over its run."""
+
+    inflows: dict[str, Steps]
+    shares: dict[str, dict[str, Steps]]
+    exit_limits: dict[str, tuple[Steps, Steps]]
+
+
+class Scenario(BaseModel):
+    """A road network and its traffic, checked and ready to run. Make one with `load`."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    name: str
+    description: str
+    duration: float
+    demand_scale: float
+    units: Literal["metric", "us"]
+    clock: Clock
+    numerics: Numerics
+    output: Output
+    warnings: list[str]
+    nodes: list[Node] = Field(repr=False)
+    roads: list[Road] = Field(repr=False)
+    demand: list[Demand] = Field(repr=False)
+    turns: list[Turn] = Field(repr=False)
+    exits: list[Exit] = Field(repr=False)
+    timeline: Timeline = Field(repr=False)
+    document: dict[str, Any] = Field(repr=False)
+    """As written, with overrides applied and tables inlined. It loads to an equal scenario."""
+
+    def inflows(self) -> dict[str, Steps]:
+        """The flow that wants to enter each road with demand, times `demand_scale`."""
+        return self.timeline.inflows
+
+    def shares(self) -> dict[str, dict[str, Steps]]:
+        """For each listed turn, the shares by next road or LEAVE: same times, summing to 1."""
+        return self.timeline.shares
+
+    def exit_limits(self) -> dict[str, tuple[Steps, Steps]]:
+        """The largest flow and the speed beyond each listed exit, infinite where unlimited."""
+        return self.timeline.exit_limits

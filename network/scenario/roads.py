@@ -1,0 +1,142 @@
+"""Give each road the properties that it leaves out, and check that they go together."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from network.scenario.document import Findings, Location
+from network.scenario.entries import Defaults, Kind, Properties, RoadEntry
+from network.scenario.resolved import Road
+from network.scenario.units import DENSITY, FLOW, LENGTH, SPEED, read_quantity, show
+from network.scenario.wording import listed
+
+CRITICAL_SHARE = 0.8
+"""Critical speed over free speed, where no critical speed is given."""
+
+_ROUNDING = 1 + 1e-9  # a limit met exactly in one unit may be missed by rounding in another
+
+
+def _standard(free_speed: str, capacity: str, capacity_drop: float) -> dict[str, float]:
+    return {
+        "lanes": 1,
+        "free_speed": read_quantity(free_speed, SPEED),
+        "capacity_per_lane": read_quantity(capacity, FLOW),
+        "jam_density_per_lane": read_quantity("140 veh/km", DENSITY),
+        "capacity_drop": capacity_drop,
+        "relaxation_time": 20.0,
+    }
+
+
+STANDARD: dict[Kind, dict[str, float]] = {
+    "motorway": _standard("110 km/h", "2100 veh/h", 0.1),
+    "on_ramp": _standard("70 km/h", "1800 veh/h", 0.1),
+    "off_ramp": _standard("70 km/h", "1800 veh/h", 0.1),
+    "street": _standard("50 km/h", "1800 veh/h", 0.0),
+}
+_NO_PROPERTIES = Properties()
+
+
+def resolve_roads(
+    entries: Mapping[int, RoadEntry], defaults: Defaults, findings: Findings
+) -> list[Road]:
+    roads, fast_ramps = [], []
+    for index, entry in entries.items():
+        at = ("roads", index)
+        road, origins = _inherit(entry, defaults)
+        if cause := _diagram_fault(road, origins):
+            own = [key for key in cause[0] if getattr(entry, key) is not None]
+            findings.fault((*at, *own[:1]), cause[1])
+        _check_initial(road, at, findings)
+        if (
+            road.kind in ("on_ramp", "off_ramp")
+            and origins["free_speed"] == "from defaults"
+            and road.free_speed > STANDARD[road.kind]["free_speed"]
+        ):
+            fast_ramps.append(road)
+        roads.append(road)
+    if fast_ramps:
+        findings.warnings.append(
+            f"a motorway's free_speed ({_speed(fast_ramps[0].free_speed)}) passes from defaults to "
+            f"the ramp{'s' * (len(fast_ramps) > 1)} {listed((r.id for r in fast_ramps), 'and')}; "
+            "set a ramp's own, or one under defaults.on_ramp and defaults.off_ramp"
+        )
+    return roads
+
+
+def _inherit(entry: RoadEntry, defaults: Defaults) -> tuple[Road, dict[str, str]]:
+    """The complete road, and in words where each property came from."""
+    kind = entry.kind or defaults.kind
+    layers = {
+        "the road's own": vars(entry),
+        f"from defaults.{kind}": vars(getattr(defaults, kind) or _NO_PROPERTIES),
+        "from defaults": vars(defaults),
+        f"standard for {kind}": STANDARD[kind],
+    }
+    values: dict[str, Any] = {**vars(entry), "kind": kind}
+    origins = {}
+    for key in vars(_NO_PROPERTIES):
+        for origin, layer in layers.items():
+            if layer.get(key) is not None:
+                values[key], origins[key] = layer[key], origin
+                break
+    if values["critical_speed"] is None:
+        values["critical_speed"] = CRITICAL_SHARE * values["free_speed"]
+        origins["critical_speed"] = f"{CRITICAL_SHARE:.0%} of free_speed"
+    return Road(**values), origins
+
+
+def _diagram_fault(road: Road, origins: Mapping[str, str]) -> tuple[list[str], str] | None:
+    """The properties that make no fundamental diagram together, and why."""
+    free, critical = road.free_speed, road.critical_speed
+    if critical > free * _ROUNDING or critical * _ROUNDING < free / 2:
+        return ["critical_speed", "free_speed"], (
+            f"critical_speed {_speed(critical)} ({origins['critical_speed']}) does not fit "
+            f"free_speed {_speed(free)} ({origins['free_speed']}); "
+            f"give this road a critical_speed from {_speed(free / 2)} to {_speed(free)}"
+        )
+    # The backward wave, Q / (ρ_j − Q/v_c), must exist and be no faster than v_f.
+    needed = road.capacity_per_lane * (1 / critical + 1 / free)
+    if road.jam_density_per_lane * _ROUNDING < needed:
+        return ["jam_density_per_lane", "capacity_per_lane", "critical_speed", "free_speed"], (
+            f"capacity_per_lane {show(road.capacity_per_lane, FLOW, 'veh/h')} "
+            f"({origins['capacity_per_lane']}) at critical_speed {_speed(critical)} "
+            f"({origins['critical_speed']}) needs a jam_density_per_lane of at least "
+            f"{_density(needed)}, not {_density(road.jam_density_per_lane)} "
+            f"({origins['jam_density_per_lane']}); lower the capacity, or raise the speeds or "
+            "the jam density"
+        )
+    return None
+
+
+def _check_initial(road: Road, at: Location, findings: Findings) -> None:
+    covered = 0.0
+    for index, part in sorted(enumerate(road.initial), key=lambda item: item[1].between):
+        here = (*at, "initial", index)
+        start, end = part.between
+        if start >= end:
+            findings.fault((*here, "between"), "must go from a smaller position to a larger one")
+        elif end > road.length * _ROUNDING:
+            findings.fault(
+                (*here, "between"), f"goes past the road's end at {_metres(road.length)}"
+            )
+        else:
+            if start * _ROUNDING < covered:
+                cause = f"overlaps another stretch, which ends at {_metres(covered)}"
+                findings.fault((*here, "between"), cause)
+            covered = max(covered, end)
+        if part.density > road.jam_density_per_lane * _ROUNDING:
+            cause = f"is above the jam density, {_density(road.jam_density_per_lane)} per lane"
+            findings.fault((*here, "density"), cause)
+        if part.speed is not None and part.speed > road.free_speed * _ROUNDING:
+            findings.fault((*here, "speed"), f"is above the free speed, {_speed(road.free_speed)}")
+
+
+def _speed(value: float) -> str:
+    return show(value, SPEED, "km/h")
+
+
+def _density(value: float) -> str:
+    return show(value, DENSITY, "veh/km")
+
+
+def _metres(value: float) -> str:
+    return show(value, LENGTH, "m")

@@ -1,0 +1,100 @@
+"""Quantities as people write them (`0.25 mi`, `10%`), read as SI floats."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from network.scenario.wording import listed, quoted
+
+NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_QUANTITY = re.compile(rf"({NUMBER})\s*(.*)", re.DOTALL)
+_MILE = 1609.344
+_HOUR = 3600.0
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A kind of quantity."""
+
+    name: str
+    example: str
+    units: Mapping[str, float]
+    """Each unit's size in SI. The empty unit, where there is one, is that of a bare number."""
+
+
+LENGTH = Dimension("length", "400 m", {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": _MILE})
+TIME = Dimension("time", "20 min", {"s": 1.0, "min": 60.0, "h": _HOUR, "d": 24 * _HOUR})
+SPEED = Dimension("speed", "100 km/h", {"km/h": 1000 / _HOUR, "mph": _MILE / _HOUR, "m/s": 1.0})
+FLOW = Dimension(
+    "flow", "1800 veh/h", {"": 1 / _HOUR, "veh/h": 1 / _HOUR, "veh/min": 1 / 60, "veh/s": 1.0}
+)
+DENSITY = Dimension("density", "140 veh/km", {"veh/km": 1e-3, "veh/mi": 1 / _MILE, "veh/m": 1.0})
+SHARE = Dimension("share", "10%", {"": 1.0, "%": 0.01})
+FACTOR = Dimension("factor", "1.2", SHARE.units)
+COORDINATE = Dimension("coordinate", "250", {"": 1.0, **LENGTH.units})
+PLAIN = Dimension("number", "2", {"": 1.0})
+
+SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "m": "metre metres meter meters",
+        "mi": "mile miles",
+        "ft": "foot feet",
+        "s": "sec second seconds",
+        "min": "mins minute minutes",
+        "h": "hr hrs hour hours",
+        "d": "day days",
+        "km/h": "kph kmh km/hr",
+        "mph": "mi/h",
+        "veh/h": "vph veh/hr",
+        "%": "percent pct",
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def read_quantity(value: object, dimension: Dimension) -> float:
+    """The value in SI. Raises ValueError with the cause."""
+    number, unit = _split(value, dimension)
+    size = dimension.units.get(SPELLINGS.get(unit, unit))
+    if size is None:
+        raise ValueError(_unit_fault(value, unit, dimension))
+    if not math.isfinite(result := number * size):
+        raise ValueError(f"{quoted(value)} is not a finite number")
+    return result + 0.0  # no negative zero
+
+
+def parse_duration(text: str) -> float:
+    """The seconds in `90 s`, `20 min` or `1.5 h`. Raises ValueError with the cause."""
+    seconds = read_quantity(text, TIME)
+    if seconds < 0:
+        raise ValueError(f"{quoted(text)} is negative")
+    return seconds
+
+
+def show(value: float, dimension: Dimension, unit: str) -> str:
+    """An SI value in one of its dimension's units, for a message."""
+    return f"{value / dimension.units[unit]:.6g} {unit}".replace(" %", "%")
+
+
+def _split(value: object, dimension: Dimension) -> tuple[float, str]:
+    if isinstance(value, str):
+        if match := _QUANTITY.fullmatch(value.strip()):
+            return float(match[1]), match[2].lower()
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value), ""
+    raise ValueError(
+        f"expected a {dimension.name} such as {dimension.example}, not {quoted(value)}"
+    )
+
+
+def _unit_fault(value: object, unit: str, dimension: Dimension) -> str:
+    units = [name for name in dimension.units if name]
+    if re.match(r"[,.'0-9]", unit):
+        return f"cannot read {quoted(value)}; use a decimal point and no thousands separator"
+    if not units:
+        return f"expected a number with no unit, not {quoted(value)}"
+    if not unit:
+        return f"{quoted(value)} needs a unit: {listed(units)}"
+    return f"{quoted(unit)} is not a unit of {dimension.name}; use {listed(units)}"

@@ -1,0 +1,35 @@
+"""Pieces of error messages."""
+
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough and safe to print."""
+    if isinstance(value, dict | list):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    if value is None:
+        return "an empty value"
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def listed(names: Iterable[str], last: str = "or") -> str:
+    """`a, b or c`, cut short where there are many."""
+    *others, final = names
+    if len(others) > 20:
+        return f"{', '.join(others[:20])}, ..."
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The known name that `word` most likely misspells."""
+    names = {name.lower(): name for name in known}
+    matches = get_close_matches(word[:200].lower(), names, n=1, cutoff=likeness)
+    return names[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The likely fix for a name that is not among the known ones."""
+    match = closest(word, known)
+    return f"did you mean {match!r}?" if match else f"use {listed(known)}"
