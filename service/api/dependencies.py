@@ -1,0 +1,31 @@
+"""What routes ask for in their signatures."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from service.jobs.queue import Queue
+from service.store import runs
+from service.store.database import Database
+from service.store.models import Run
+
+
+def _database(request: Request) -> Database:
+    database: Database = request.app.state.database
+    return database
+
+
+def _queue(request: Request) -> Queue:
+    queue: Queue = request.app.state.queue
+    return queue
+
+
+AppDatabase = Annotated[Database, Depends(_database)]
+AppQueue = Annotated[Queue, Depends(_queue)]
+
+
+def _run(run_id: str, database: AppDatabase) -> Run:
+    return runs.get(database, run_id)
+
+
+RunInPath = Annotated[Run, Depends(_run)]

@@ -1,0 +1,56 @@
+"""The bodies of requests and answers."""
+
+from datetime import datetime
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from service.status import Status
+from service.store.models import Run
+
+
+class Strict(BaseModel):
+    """Input in which a misspelt name is an error, not a filter that silently does nothing."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Submission(Strict):
+    scenario: dict[str, Any]
+    set: dict[str, Any] = {}
+
+
+class RunRecord(BaseModel):
+    """A run. Once it has succeeded, the keys of its summary follow these."""
+
+    model_config = ConfigDict(extra="allow")
+
+    id: str
+    scenario: str
+    status: Status
+    progress: float
+    error: str | None
+    attempt: int
+    solver_version: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+    @classmethod
+    def of(cls, run: Run) -> Self:
+        own = {name: getattr(run, name) for name in cls.model_fields}
+        return cls.model_validate((run.summary or {}) | own)
+
+
+class RunPage(BaseModel):
+    items: list[RunRecord]
+    next: str | None
+
+
+class Fault(BaseModel):
+    field: str
+    cause: str
+
+
+class Refusal(BaseModel):
+    detail: list[Fault]

@@ -1,0 +1,39 @@
+"""The command `roadwave`.
+
+Commands import numba, SQLAlchemy and Celery only when they run, so the others start quickly.
+"""
+
+import sys
+
+import typer
+
+from network.errors import ScenarioError, SimulationError
+from service.cli import local, remote, server
+from service.cli.text import printable
+from service.errors import NoResultError, RequestError, ServiceError
+
+app = typer.Typer(
+    help="Simulate traffic on road networks, here or through a job queue.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+for panel, commands in {
+    "Without a service": (server.demo, local.check, local.run),
+    "Running the service": (server.serve, server.worker),
+    "Using the service": (remote.submit, remote.runs, remote.show, remote.query),
+}.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 on bad input and 1 on anything else."""
+    try:
+        app(prog_name="roadwave")
+    except (ScenarioError, SimulationError, ServiceError, OSError) as error:
+        for line in str(error).splitlines():
+            typer.echo(printable(line), err=True)
+        too_early = isinstance(error, NoResultError)
+        sys.exit(2 if isinstance(error, ScenarioError | RequestError) and not too_early else 1)

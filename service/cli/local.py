@@ -1,0 +1,50 @@
+"""Commands that work on a file, with no service."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from service.cli import render
+from service.cli.options import Assignments, File, Json, read_scenario
+from service.cli.progress import load_solver, progress_bar, say
+from service.cli.text import printable
+
+
+def check(file: File, assignments: Assignments = None) -> None:
+    """Check a scenario and list every fault in it."""
+    render.scenario(read_scenario(file, assignments))
+
+
+def run(
+    file: File,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", file_okay=False, help="Write the result files here."),
+    ] = None,
+    as_json: Json = False,
+    assignments: Assignments = None,
+) -> None:
+    """Simulate a scenario here and print its totals."""
+    scenario = read_scenario(file, assignments)
+    if out is not None:
+        _make_folder(out)
+
+    from network import simulation
+
+    load_solver()
+    with progress_bar() as show:
+        result = simulation.run(scenario, progress=partial(show, "Simulating"))
+    if out is not None:
+        result.save(out)
+        say(f"Results are in {printable(str(out))}")
+    (render.as_json if as_json else render.summary)(result.summary)
+
+
+def _make_folder(folder: Path) -> None:
+    """Find out before a long run, not after it, that its results have nowhere to go."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise typer.BadParameter(f"{folder}: {error.strerror}", param_hint="--out") from error

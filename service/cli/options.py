@@ -1,0 +1,31 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from network.scenario import Scenario
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A scenario, in YAML or JSON.")]
+RunId = Annotated[str, typer.Argument(metavar="RUN", help="A run's id.")]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="PATH=VALUE", help="Change the scenario: roads.narrow.lanes=3. Repeatable."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, in metric units.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, in metric units.")]
+
+
+def read_scenario(file: Path, assignments: list[str] | None) -> "Scenario":
+    from network.scenario import load, parse_assignment
+
+    return load(file, set=dict(map(parse_assignment, assignments or [])))
+
+
+def check_one_format(as_json: bool, as_csv: bool) -> None:
+    if as_json and as_csv:
+        raise typer.BadParameter("give --json or --csv, not both")

@@ -1,0 +1,45 @@
+"""Progress, on standard error."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from service.client import Client
+
+
+def say(message: str) -> None:
+    typer.echo(message, err=True)
+
+
+def load_solver() -> None:
+    from network.simulation import compile_solver
+
+    compile_solver(announce=lambda: say("Compiling the solver. This happens only once."))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Yields `show(label, fraction)`. The bar is drawn only on a terminal, and then removed."""
+    console = Console(stderr=True)
+    label = TextColumn("{task.description}", markup=False)
+    columns = (label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=1.0)
+        yield lambda label, fraction: bar.update(task, description=label, completed=fraction)
+
+
+def follow(client: Client, run_id: str, check: Callable[[], None] = lambda: None) -> dict[str, Any]:
+    """Wait for a run behind a bar. `check` may raise to give up."""
+    with progress_bar() as show:
+
+        def update(run: dict[str, Any]) -> None:
+            check()
+            show(f"Run {run_id} {run['status']}", run["progress"])
+
+        return client.wait(run_id, progress=update)

@@ -1,0 +1,39 @@
+"""Plain text for a terminal. Nothing here reads markup, so users' names stay as they are."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def aligned(rows: Sequence[Sequence[str]], sides: str) -> str:
+    """Rows as columns, each flush left (`<`) or right (`>`).
+
+    Unlike a rich table, this never cuts a value to fit the window, and is quick on a day's results.
+    """
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def pad(cell: str, width: int, side: str) -> str:
+        gap = " " * (width - cell_len(cell))
+        return cell + gap if side == "<" else gap + cell
+
+    return "\n".join("  ".join(map(pad, row, widths, sides)).rstrip() for row in cells)
+
+
+def number(value: float, decimals: int = 0) -> str:
+    return f"{value:z,.{decimals}f}"
+
+
+def duration(seconds: float) -> str:
+    """`1 h 30 min`"""
+    minutes, seconds = divmod(seconds, 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = ((hours, "h"), (minutes, "min"), (seconds, "s"))
+    return " ".join(f"{value:g} {unit}" for value, unit in parts if value) or "0 s"

@@ -1,0 +1,43 @@
+"""What goes wrong in the service, under the same names on both sides of HTTP."""
+
+from collections.abc import Iterable
+from typing import Self
+
+from network.errors import Problem
+
+
+class ServiceError(Exception):
+    """The service cannot start, cannot be reached, or did not do what was asked."""
+
+
+class RequestError(ServiceError):
+    """The request is at fault. `problems` gives each field and cause."""
+
+    status_code = 422
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    @classmethod
+    def about(cls, field: str, cause: str) -> Self:
+        return cls([Problem(field, cause)])
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class NotFoundError(RequestError):
+    """There is no such run."""
+
+    status_code = 404
+
+
+class NoResultError(RequestError):
+    """The run has not succeeded, so it has no results to read."""
+
+    status_code = 409
+
+
+class RunFailedError(ServiceError):
+    """The run that was waited for ended without a result."""

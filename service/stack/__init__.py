@@ -1,0 +1,120 @@
+"""The whole service on one machine: API, Celery workers, Redis and SQLite."""
+
+import fcntl
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NoReturn
+
+from service.api.app import create_app
+from service.errors import ServiceError
+from service.jobs.queue import Queue
+from service.settings import Settings
+from service.stack.parts import Part, child_process
+from service.stack.redis_server import redis_server
+from service.stack.web_server import listen, web_server
+from service.store.database import Database
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+@dataclass(frozen=True)
+class Stack:
+    url: str
+    parts: list[Part]
+
+    def check(self) -> None:
+        """Raise if a part has stopped."""
+        for part in self.parts:
+            part.check()
+
+    def watch(self) -> NoReturn:
+        while True:
+            self.check()
+            time.sleep(0.2)
+
+
+@contextmanager
+def running_stack(settings: Settings, *, port: int, workers: int) -> Iterator[Stack]:
+    """Start every part, and stop them in reverse when the block ends. Port 0 takes a free one.
+
+    Inside the block SIGTERM and SIGHUP raise `KeyboardInterrupt`, as Ctrl-C does.
+    """
+    with _stop_signals(), ExitStack() as started:
+        enter = started.enter_context
+        enter(_lock(settings.home))
+        listener = enter(listen(port))
+        database = enter(closing(Database.open(settings)))
+
+        parts = []
+        redis_url = settings.redis_url
+        if redis_url is None:
+            redis, redis_url = enter(redis_server(settings.home))
+            parts.append(redis)
+        queue = enter(closing(Queue(database, redis_url)))
+        if not queue.answers():
+            raise ServiceError("the Redis server at ROADWAVE_REDIS_URL does not answer")
+        queue.resume()
+
+        parts.append(enter(_worker(replace(settings, redis_url=redis_url), workers)))
+        parts.append(enter(web_server(create_app(database, queue), listener)))
+        host, port = listener.getsockname()
+        try:
+            yield Stack(f"http://{host}:{port}", parts)
+        finally:
+            _ignore_stop_signals()
+
+
+@contextmanager
+def _worker(settings: Settings, processes: int) -> Iterator[Part]:
+    # -P keeps a folder named `service` or `network` in the user's directory from shadowing ours.
+    command = [sys.executable, "-P", "-m", "service.cli", "worker", "--workers", str(processes)]
+    # SIGQUIT is Celery's "do not finish the task"; the next start takes such runs up again.
+    with child_process(
+        "the worker",
+        command,
+        log=settings.home / "worker.log",
+        stop_signal=signal.SIGQUIT,
+        environment=settings.to_environment(),
+    ) as worker:
+        yield worker
+
+
+@contextmanager
+def _lock(home: Path) -> Iterator[None]:
+    """The system drops this lock when its holder dies, so it is never stale."""
+    home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with (home / "serve.lock").open("w") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ServiceError(
+                f"another `roadwave serve` is using {home}. Stop it, or set ROADWAVE_HOME."
+            ) from None
+        yield
+
+
+@contextmanager
+def _stop_signals() -> Iterator[None]:
+    def interrupt(*_: object) -> None:
+        _ignore_stop_signals()
+        raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, interrupt) for number in _STOP_SIGNALS}
+    if before[signal.SIGHUP] is signal.SIG_IGN:  # started under nohup
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _ignore_stop_signals() -> None:
+    """A second Ctrl-C must not cut the shutdown short and leave parts behind."""
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)

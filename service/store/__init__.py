@@ -1,0 +1,1 @@
+"""The database, which owns the truth about every run."""

@@ -1,0 +1,99 @@
+"""Connections and transactions that behave alike on SQLite and PostgreSQL."""
+
+import sqlite3
+import time
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Self
+
+from alembic import command
+from alembic.config import Config
+from alembic.util import CommandError
+from sqlalchemy import URL, Connection, create_engine, event, func, select
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.orm import Session, sessionmaker
+
+from service.errors import ServiceError
+from service.settings import Settings
+
+_BUSY_TIMEOUT_S = 60
+_MIGRATION_LOCK = int.from_bytes(b"roadwave")
+
+
+class Database:
+    def __init__(self, url: str | URL) -> None:
+        self.engine = create_engine(url, pool_pre_ping=True)
+        if self.engine.dialect.name == "sqlite":
+            event.listen(self.engine, "connect", _configure_sqlite)
+            event.listen(self.engine, "begin", _begin_sqlite)
+        self._readers = sessionmaker(self.engine, expire_on_commit=False)
+        self._writers = sessionmaker(
+            self.engine.execution_options(writes=True), expire_on_commit=False
+        )
+
+    @classmethod
+    def open(cls, settings: Settings) -> Self:
+        """Connect, and create the tables or bring them up to date."""
+        try:
+            if settings.database_url is None:
+                settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+            default = URL.create("sqlite", database=str(settings.home / "roadwave.db"))
+            database = cls(settings.database_url or default)
+            database._migrate()
+        except CommandError as error:
+            raise ServiceError(f"the database is from a newer roadwave: {error}") from error
+        except (SQLAlchemyError, ImportError) as error:
+            cause = getattr(error, "orig", error)
+            raise ServiceError(f"cannot open the database: {cause}") from error
+        return database
+
+    def read(self) -> AbstractContextManager[Session]:
+        return self._readers.begin()
+
+    def write(self) -> AbstractContextManager[Session]:
+        """A transaction that commits when its block ends without an error."""
+        return self._writers.begin()
+
+    def answers(self) -> bool:
+        try:
+            with self.read() as session:
+                session.execute(select(1))
+        except SQLAlchemyError:
+            return False
+        return True
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def _migrate(self) -> None:
+        """Processes that start together take turns; on SQLite, writers always do."""
+        config = Config()
+        folder = Path(__file__).with_name("migrations")
+        config.set_main_option("script_location", str(folder).replace("%", "%%"))
+        with self.write() as session:
+            if self.engine.dialect.name == "postgresql":
+                session.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+            config.attributes["connection"] = session.connection()
+            command.upgrade(config, "head")
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    connection.isolation_level = None  # `_begin_sqlite` starts transactions, not the driver
+    connection.execute(f"PRAGMA busy_timeout = {_BUSY_TIMEOUT_S * 1000}")
+    connection.execute("PRAGMA foreign_keys = ON")
+    # The switch to WAL does not wait for the busy timeout when two processes race to make it.
+    deadline = time.monotonic() + _BUSY_TIMEOUT_S
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+
+
+def _begin_sqlite(connection: Connection) -> None:
+    """A writer takes the lock first, so that what it reads stays true until it commits."""
+    writes = connection.get_execution_options().get("writes")
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")

@@ -1,0 +1,150 @@
+"""The tables. Every change here needs a migration in `migrations/versions`."""
+
+from datetime import UTC, datetime
+from typing import Any, ClassVar
+
+from sqlalchemy import (
+    JSON,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    MetaData,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+
+class Instant(TypeDecorator[datetime]):
+    """A moment, stored in UTC because SQLite keeps no time zones. No zone means UTC."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None or value.tzinfo is None:
+            return value
+        return value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return None if value is None else value.replace(tzinfo=UTC)
+
+
+class Base(DeclarativeBase):
+    # A migration can only alter a constraint whose name it knows.
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(referred_table_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+            "ck": "ck_%(table_name)s_%(constraint_name)s",
+        }
+    )
+    type_annotation_map: ClassVar = {
+        str: Text,
+        float: Double,
+        datetime: Instant,
+        dict[str, Any]: JSON(none_as_null=True),
+    }
+
+
+class Document(Base):
+    """A complete scenario. It never changes, and runs of the same scenario share it."""
+
+    __tablename__ = "documents"
+
+    hash: Mapped[str] = mapped_column(primary_key=True)
+    content: Mapped[dict[str, Any]]
+
+
+class Run(Base):
+    __tablename__ = "runs"
+    __table_args__ = (Index(None, "scenario", "number"), Index(None, "status", "number"))
+
+    number: Mapped[int] = mapped_column(primary_key=True)
+    """The order of submission, and the key that results refer to."""
+    id: Mapped[str] = mapped_column(unique=True)
+    """What users type."""
+    scenario: Mapped[str]
+    """The scenario's name."""
+    document_hash: Mapped[str] = mapped_column(ForeignKey(Document.hash), index=True)
+    status: Mapped[str]
+    attempt: Mapped[int]
+    """How often a worker has claimed the run. Only the latest claim may write."""
+    progress: Mapped[float]
+    error: Mapped[str | None]
+    solver_version: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(index=True)
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    summary: Mapped[dict[str, Any] | None]
+
+
+class RunPart(Base):
+    """A row that belongs to one run and is deleted with it."""
+
+    __abstract__ = True
+
+    run_number: Mapped[int] = mapped_column(
+        ForeignKey(Run.number, ondelete="CASCADE"), primary_key=True, sort_order=-1
+    )
+
+
+class Totals(RunPart):
+    __tablename__ = "totals"
+
+    vehicle_distance: Mapped[float]
+    vehicle_time: Mapped[float]
+    waiting_time: Mapped[float]
+    delay: Mapped[float]
+
+
+class Road(RunPart):
+    __tablename__ = "roads"
+    __table_args__ = (UniqueConstraint("run_number", "id"),)
+
+    position: Mapped[int] = mapped_column(primary_key=True)
+    """The road's place in the scenario, from 0."""
+    id: Mapped[str]
+
+
+class RoadInterval(Base):
+    """One road over one output interval. `columns.py` gives the units."""
+
+    __tablename__ = "road_intervals"
+    __table_args__ = (
+        ForeignKeyConstraint(
+            ["run_number", "road_position"],
+            ["roads.run_number", "roads.position"],
+            ondelete="CASCADE",
+        ),
+    )
+
+    run_number: Mapped[int] = mapped_column(primary_key=True)
+    road_position: Mapped[int] = mapped_column(primary_key=True)
+    interval_number: Mapped[int] = mapped_column(primary_key=True)
+    start_time: Mapped[float]
+    end_time: Mapped[float]
+    inflow: Mapped[float]
+    outflow: Mapped[float]
+    density: Mapped[float]
+    speed: Mapped[float]
+    vehicle_distance: Mapped[float]
+    vehicle_time: Mapped[float]
+    waiting_time: Mapped[float]
+    delay: Mapped[float]
+    queue_length: Mapped[float]
+
+
+class Arrays(RunPart):
+    """Results by cell, which are too many for rows: `field` and `final`."""
+
+    __tablename__ = "arrays"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    npz: Mapped[bytes]

@@ -1,0 +1,85 @@
+import os
+import signal
+import subprocess
+import sys
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+
+import psutil
+import pytest
+
+from service.client import Client
+from service.settings import Settings
+from service.store.database import Database
+
+ROADWAVE = [sys.executable, "-m", "service.cli"]
+
+
+def environment(**settings):
+    inherited = {name: value for name, value in os.environ.items() if "ROADWAVE" not in name}
+    return inherited | {name: str(value) for name, value in settings.items()}
+
+
+@dataclass
+class Service:
+    process: subprocess.Popen
+    url: str
+    client: Client
+
+    def descendants(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def stop(self, number=signal.SIGTERM):
+        """Signal the whole group, as a terminal does. Returns the exit status and any orphans."""
+        started = self.descendants()
+        os.killpg(self.process.pid, number)
+        status = self.process.wait(60)
+        _, left = psutil.wait_procs(started, timeout=2)
+        return status, [process for process in left if process.status() != psutil.STATUS_ZOMBIE]
+
+
+@pytest.fixture(scope="session")
+def roadwave():
+    """Runs the command, with keywords as environment variables."""
+
+    def run(*arguments, **settings):
+        command = [*ROADWAVE, *map(str, arguments)]
+        done = subprocess.run(
+            command, env=environment(**settings), capture_output=True, text=True, timeout=300
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def serve():
+    """Runs `roadwave serve` on a free port for the length of a `with` block."""
+
+    @contextmanager
+    def start(home, **settings):
+        with subprocess.Popen(
+            [*ROADWAVE, "serve", "--port", "0", "--workers", "1"],
+            env=environment(ROADWAVE_HOME=home, **settings),
+            stdout=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+        ) as process:
+            try:
+                greeting = process.stdout.readline()
+                assert greeting.startswith("Listening on http://127.0.0.1:")
+                url = greeting.split()[-1]
+                with Client(url) as client:
+                    yield Service(process, url, client)
+            finally:
+                with suppress(ProcessLookupError):
+                    process.terminate()
+
+    return start
+
+
+@pytest.fixture
+def database(tmp_path):
+    with closing(Database.open(Settings(tmp_path))) as database:
+        yield database

@@ -1,0 +1,53 @@
+"""The commands, where no service is running."""
+
+import json
+import socket
+
+import pytest
+
+
+@pytest.fixture
+def dead_url():
+    """A port that is ours, on which nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{reserved.getsockname()[1]}"
+
+
+def test_client_commands_import_nothing_heavy(roadwave, cases, dead_url):
+    for arguments in (["--help"], ["query", "x"], ["submit", cases / "lane-drop.yaml"]):
+        done = roadwave(*arguments, ROADWAVE_URL=dead_url, PYTHONPROFILEIMPORTTIME=1)
+        imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+        assert "typer" in imported
+        assert not imported & {"numba", "sqlalchemy", "celery"}
+
+
+def test_an_absent_service_is_explained(roadwave, dead_url):
+    done = roadwave("runs", ROADWAVE_URL=dead_url)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert dead_url in done.stderr
+    assert "roadwave serve" in done.stderr
+
+
+def test_check_keeps_names_as_text_and_uses_the_scenarios_units(roadwave, cases):
+    changes = ["--set", "name='x [/red] :car:'", "--set", "units=us"]
+    done = roadwave("check", cases / "lane-drop.yaml", *changes)
+    assert (done.returncode, done.stdout) == (0, "x [/red] :car: is valid: 2 roads, 7.5 mi, 2 h.\n")
+
+
+@pytest.mark.parametrize("command", ["check", "run", "submit"])
+def test_a_bad_scenario_exits_with_2(roadwave, cases, tmp_path, dead_url, command):
+    file = tmp_path / "bad.yaml"
+    file.write_text((cases / "lane-drop.yaml").read_text().replace("2 km", "2"))
+    done = roadwave(command, file, ROADWAVE_URL=dead_url)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "bad.yaml:" in done.stderr
+    assert "roads.narrow.length" in done.stderr
+
+
+def test_run_prints_the_summary_that_it_saves(roadwave, cases, tmp_path):
+    out = tmp_path / "new" / "out"
+    done = roadwave("run", cases / "lane-drop.yaml", "--json", "--out", out)
+    summary = json.loads(done.stdout)
+    assert summary["vehicles"]["demanded"] == pytest.approx(4600 + 2500)
+    assert summary == json.loads((out / "summary.json").read_text())

@@ -1,0 +1,190 @@
+"""Real Redis, Celery workers, SQLite and HTTP, each as `roadwave serve` starts them."""
+
+import csv
+import io
+import json
+import shutil
+import signal
+import socket
+import time
+
+import httpx
+import psutil
+import pytest
+
+from network.scenario import load
+from network.simulation import run
+from service.errors import NoResultError, NotFoundError, RunFailedError
+from service.settings import Settings
+from service.store import runs
+from service.store.database import Database
+
+QUIET_ROAD = {
+    "format": 1,
+    "name": "Quiet [/road]",
+    "units": "us",
+    "start": "06:00",
+    "duration": "1 h",
+    "roads": [
+        {"id": "=a", "from": "A", "to": "B", "length": "1 mi", "lanes": 2, "free_speed": "60 mph"}
+    ],
+    "demand": [{"road": "=a", "flow": {"0 min": 0, "30 min": 1000}}],
+}
+
+
+def test_runs_through_one_service(serve, roadwave, cases, tmp_path, subtests):
+    """One test, so that parallel test processes do not each start a service."""
+    with serve(tmp_path) as service, httpx.Client(base_url=service.url, trust_env=False) as http:
+        client = service.client
+
+        def command(*arguments):
+            return roadwave(*arguments, ROADWAVE_URL=service.url)
+
+        with subtests.test("health and description"):
+            assert http.get("/healthz").json() == {"database": True, "redis": True}
+            assert "/api/v1/runs/{run_id}/roads" in http.get("/openapi.json").json()["paths"]
+
+        with subtests.test("bad requests name the field and store nothing"):
+            for body, field in [
+                ({"scenario": QUIET_ROAD, "set": {"duration": "5 km"}}, "duration"),
+                ({"scenario": QUIET_ROAD | {"roads": "roads.csv"}}, "roads"),
+                ({"scenario": str(cases / "lane-drop.yaml")}, "scenario"),
+                ({"scenario": QUIET_ROAD, "sett": {}}, "sett"),
+            ]:
+                answer = http.post("/api/v1/runs", json=body)
+                assert answer.status_code == 422
+                assert answer.json()["detail"][0]["field"] == field
+            answer = http.get("/api/v1/runs", params={"limit": 0})
+            assert (answer.status_code, answer.json()["detail"][0]["field"]) == (422, "limit")
+            assert client.runs() == []
+
+        with subtests.test("a queued run equals a local one"):
+            file, changes = cases / "lane-drop.yaml", {"defaults.capacity_drop": "0%"}
+            body = {"scenario": load(file).document, "set": changes}
+            answer = http.post("/api/v1/runs", json=body)
+            assert (answer.status_code, answer.json()["status"]) == (202, "queued")
+            queued, local = client.wait(answer.json()["id"], timeout=200), run(load(file, set=changes))
+            assert queued["totals"] == local.summary["totals"]
+            assert queued["totals"]["vehicle_hours"] == pytest.approx(1120, rel=0.02)
+            assert list(client.final(queued["id"])) == list(local.final)
+            roads = client.roads(queued["id"])
+            assert roads.columns == local.roads.columns
+            assert list(roads) == [pytest.approx(row) for row in local.roads]
+
+        quiet = client.wait(client.submit(QUIET_ROAD)["id"], timeout=200)["id"]
+
+        with subtests.test("CSV is whole, however small the pages"):
+            answer = http.get(f"/api/v1/runs/{quiet}/roads", params={"format": "csv", "limit": 5})
+            rows = list(csv.DictReader(io.StringIO(answer.text)))
+            assert [row["start_s"] for row in rows] == [str(300 * step) for step in range(12)]
+            assert {row["road"] for row in rows} == {"'=a"}
+            assert command("query", quiet, "--csv").stdout.split() == answer.text.split()
+
+        with subtests.test("tables show clock times and the scenario's units"):
+            table = command("query", quiet, "--from", "06:10", "--until", "06:15").stdout
+            _, units, row = (line.split() for line in table.splitlines())
+            assert "mph" in units
+            assert row[:5] == ["=a", "06:10", "0", "0", "60.0"]
+            assert "Quiet [/road]" in command("show", quiet).stdout
+
+        with subtests.test("runs are listed"):
+            assert command("runs").stdout.splitlines()[1].startswith(quiet)
+            page = http.get("/api/v1/runs", params={"limit": 1}).json()
+            older = http.get("/api/v1/runs", params={"cursor": page["next"]}).json()
+            assert [item["id"] for item in older["items"]] == [queued["id"]]
+
+        with subtests.test("an unknown run is bad input"):
+            assert command("show", "nothing").returncode == 2
+            with pytest.raises(NotFoundError):
+                client.run("")
+
+        with subtests.test("a second service is refused"):
+            second = roadwave("serve", "--port", 0, ROADWAVE_HOME=tmp_path)
+            assert second.returncode == 1
+            assert "another `roadwave serve`" in second.stderr
+
+        assert service.stop(signal.SIGINT) == (0, [])
+
+
+def test_a_morning_on_interstate_210_survives_a_restart(serve, roadwave, shared, tmp_path):
+    with serve(tmp_path) as service:
+        file = shared / "cases/i210-west/scenario.yaml"
+        done = roadwave("submit", file, "--wait", ROADWAVE_URL=service.url)
+        assert done.returncode == 0
+        assert "140,342" in done.stdout
+        (stored,) = service.client.runs()
+        assert service.stop() == (0, [])
+
+    with serve(tmp_path) as service:
+        done = roadwave("query", stored["id"], "--every", "1 h", "--json", ROADWAVE_URL=service.url)
+    rows = json.loads(done.stdout)
+    assert len(rows) == 8 * len(load(file).roads)
+    assert rows[3]["time"] == "2014-02-04T07:00:00-08:00"
+    distance = sum(row["speed_km_h"] * row["vehicle_hours"] for row in rows)
+    assert distance == pytest.approx(1_422_000, rel=0.005)
+
+
+def test_unfinished_runs_are_taken_up_again(serve, cases, tmp_path):
+    """Also with no Redis installed, and with paths too long for a socket."""
+    home = tmp_path / ("long name " * 12)
+    home.mkdir()
+    bare = {"PATH": home, "TMPDIR": home}
+    with serve(home, **bare) as service:
+        assert any("valkey" in process.exe() for process in service.descendants())
+        slow = {"numerics.cell_length": "10 m"}
+        interrupted = service.client.submit(cases / "corridor-50km.yaml", slow)["id"]
+        waiting = service.client.submit(QUIET_ROAD)["id"]
+        deadline = time.monotonic() + 200
+        while service.client.run(interrupted)["progress"] == 0 and time.monotonic() < deadline:
+            time.sleep(0.05)
+        with pytest.raises(NoResultError):
+            service.client.roads(waiting)
+        assert service.stop() == (0, [])
+
+    # These were committed, but their messages never reached Redis.
+    database = Database.open(Settings(home))
+    assert runs.get(database, interrupted).status == "running"
+    unsent = runs.create(database, "unsent", load(QUIET_ROAD).document).id
+    invalid = runs.create(database, "invalid", QUIET_ROAD | {"duration": "-1 h"}).id
+    database.close()
+
+    with serve(home, **bare) as service:
+        ended = [service.client.wait(id, timeout=200) for id in (interrupted, waiting, unsent)]
+        assert [record["attempt"] for record in ended] == [2, 1, 1]
+        with pytest.raises(RunFailedError, match="duration"):
+            service.client.wait(invalid, timeout=200)
+
+
+@pytest.mark.skipif(not shutil.which("redis-server"), reason="needs redis-server on the PATH")
+def test_the_installed_redis_is_used_and_watched(serve, tmp_path):
+    with serve(tmp_path) as service:
+        started = service.descendants()
+        (redis,) = (process for process in started if process.name() == "redis-server")
+        assert redis.net_connections("inet") == []
+
+        redis.suspend()
+        try:
+            health = httpx.get(f"{service.url}/healthz", trust_env=False, timeout=60)
+            accepted = service.client.submit(QUIET_ROAD)
+        finally:
+            redis.kill()
+        assert (health.status_code, health.json()) == (503, {"database": True, "redis": False})
+        assert accepted["status"] == "queued"
+        assert service.process.wait(60) == 1
+        assert psutil.wait_procs(started, timeout=5)[1] == []
+
+
+def test_a_taken_port_is_explained(roadwave, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        done = roadwave("serve", "--port", port, ROADWAVE_HOME=tmp_path)
+    assert done.returncode == 1
+    assert f"port {port}: address already in use" in done.stderr
+
+
+def test_demo_leaves_nothing_behind(roadwave, tmp_path):
+    done = roadwave("demo", TMPDIR=tmp_path, ROADWAVE_HOME=tmp_path / "home")
+    assert done.returncode == 0
+    assert "succeeded" in done.stdout
+    assert "longest queue" in done.stdout
+    assert list(tmp_path.iterdir()) == []
