@@ -11,6 +11,7 @@ from network.scenario.wording import quoted
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
 
+_FRACTION = re.compile(r"0\.[0-9]+")  # common, and can mean only one thing
 _DIGITS = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,'\u2019]|\s(?=[0-9]))*(?:[eE][-+]?[0-9]+)?)\s*(.*)")
 
 
@@ -47,7 +48,7 @@ def split_rows(text: str, is_heading: Callable[[str], bool]) -> tuple[list[Row],
     rows, line = [], skipped + 1
     try:
         for written in reader:
-            if any(cells := [cell.strip() for cell in written]):
+            if any(cells := list(map(str.strip, written))):
                 rows.append(Row(line, cells))
             line = skipped + reader.line_num + 1
     except csv.Error as error:
@@ -65,15 +66,16 @@ class Numbers:
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         marks: set[str] = set()
         for cell in {cell for cell in cells if not cell.isdigit()}:
-            match = _DIGITS.fullmatch(cell)
-            if match and len(readings := _readings(match[1])) == 1:
+            if _FRACTION.fullmatch(cell):
+                marks.add(".")
+            elif (match := _DIGITS.fullmatch(cell)) and len(readings := _readings(match[1])) == 1:
                 marks.update(readings)
         self.mark = marks.pop() if len(marks) == 1 else None
         self.delimiter = delimiter
 
     def split(self, cell: str) -> tuple[str, str] | None:
         """The number in plain notation and what follows it. Raises ValueError if ambiguous."""
-        if cell.isdigit():
+        if cell.isdigit() or _FRACTION.fullmatch(cell):
             return cell, ""
         match = _DIGITS.fullmatch(cell.replace("\u2212", "-"))
         if not match or not (readings := _readings(match[1])):

@@ -15,6 +15,9 @@ Location = tuple[str | int, ...]
 
 MAX_DEPTH = 20
 MAX_VALUES = 5_000_000
+MAX_ID = 200
+
+ID = re.compile(f"[^\0-\x1f\x7f-\x9f\ud800-\udfff]{{1,{MAX_ID}}}")
 
 SELECTORS = {"nodes": "id", "roads": "id", "demand": "road", "turns": "from", "exits": "road"}
 """The lists of a scenario, and the key that names an entry of each."""
@@ -25,6 +28,8 @@ REFUSED = object()
 
 class Block(dict[str, Any]):
     """A mapping with the file and line of itself and of each key."""
+
+    __slots__ = ("source", "sources")
 
     def __init__(self, source: str = "") -> None:
         self.source = source
@@ -47,7 +52,7 @@ def adopt(data: object, field: str = "") -> Any:
             raise refuse(f"the scenario is nested more than {MAX_DEPTH} deep")
         if next(seen) > MAX_VALUES:
             raise refuse(f"the scenario holds more than {MAX_VALUES:,} values")
-        if value is None or type(value) in (str, float, bool):
+        if value is None or value is REFUSED or type(value) in (str, float, bool):
             return value
         if isinstance(value, Mapping):
             block = Block()
@@ -82,7 +87,8 @@ def _scalar(value: object) -> object:
 def name_of(entry: object, key: str) -> str | None:
     """The id under a key of an entry that may be faulty in any way."""
     value = entry.get(key) if isinstance(entry, dict) else None
-    return (str(value).strip() or None) if type(value) in (str, int, float) else None
+    found = ID.fullmatch(str(value).strip()) if type(value) in (str, int, float) else None
+    return found[0] if found else None
 
 
 def path_step(name: str) -> str:
@@ -112,10 +118,10 @@ class Findings:
             if isinstance(step, int):
                 part = part[step] if isinstance(part, list) and step < len(part) else None
                 name = name_of(part, SELECTORS.get(str(location[0]), "")) if depth == 1 else None
-                path += path_step(name[:200]) if name else f"[{step}]"
+                path += path_step(name) if name else f"[{step}]"
                 source = getattr(part, "source", "") or source
             else:
-                path += path_step(step[:200])
+                path += path_step(step[:MAX_ID])
                 source = getattr(part, "sources", {}).get(step, source)
                 part = part.get(step) if isinstance(part, dict) else None
         return path.removeprefix("."), source

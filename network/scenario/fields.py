@@ -11,15 +11,14 @@ from pydantic import AfterValidator, PlainValidator, TypeAdapter, ValidationInfo
 
 from network.scenario import units
 from network.scenario.clock import find_zone, parse_moment, parse_start
+from network.scenario.document import ID, MAX_ID
 from network.scenario.series import Series
 from network.scenario.units import Dimension, read_quantity
 from network.scenario.wording import quoted
 
 QuantityReader = Callable[[object, Dimension], float]
 
-MAX_ID = 200
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
-_CONTROL = re.compile("[\0-\x1f\x7f-\x9f]")
 
 
 class Quantity:
@@ -69,7 +68,7 @@ def _text(value: object) -> str:
 
 def _id(value: object) -> str:
     text = _text(value).strip()
-    if not 0 < len(text) <= MAX_ID or _CONTROL.search(text):
+    if not ID.fullmatch(text):
         raise ValueError(f"an id is 1 to {MAX_ID} printable characters, not {quoted(value)}")
     return text
 

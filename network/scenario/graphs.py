@@ -6,6 +6,7 @@ from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from network.errors import Problem, ScenarioError
+from network.scenario.document import REFUSED
 from network.scenario.entries import Node, RoadEntry, ScenarioFile
 from network.scenario.wording import closest
 
@@ -25,10 +26,12 @@ def graph_document(graph: "nx.Graph[Any]") -> tuple[dict[str, Any], list[Problem
     problems: list[Problem] = []
 
     def known(attributes: Mapping[Any, Any], keys: tuple[str, ...], at: str) -> dict[str, Any]:
+        found = {key: attributes[key] for key in keys if attributes.get(key) is not None}
         for name in attributes:
             if name not in keys and (meant := _meant(str(name), keys)) and meant not in attributes:
                 problems.append(Problem(f"{at}{name}", f"unknown key; did you mean {meant!r}?"))
-        return {key: attributes[key] for key in keys if attributes.get(key) is not None}
+                found[meant] = REFUSED
+        return found
 
     document = known(graph.graph, _GRAPH_KEYS, "")
     lists: dict[str, list[Any]] = {"nodes": [], "roads": [], "demand": [], "turns": [], "exits": []}
@@ -39,15 +42,15 @@ def graph_document(graph: "nx.Graph[Any]") -> tuple[dict[str, Any], list[Problem
             problems.append(Problem("nodes", cause))
         elif position := known(attributes, _NODE_KEYS, f"nodes.{node}."):
             lists["nodes"].append({"id": str(node), **position})
-    for road, source, target, attributes in _named_edges(graph):
-        entry = known(attributes, _EDGE_KEYS, f"roads.{road}.")
+    for road, source, target, data in _named_edges(graph):
+        entry = known(data, _EDGE_KEYS, f"roads.{road}.")
         if "demand" in entry:
             lists["demand"].append({"road": road, "flow": entry.pop("demand")})
         if "turns" in entry:
             lists["turns"].append({"from": road, "to": entry.pop("turns")})
         if isinstance(limit := entry.pop("exit", None), Mapping):
             lists["exits"].append({**limit, "road": road})
-        elif limit is not None:
+        elif limit is not None and limit is not REFUSED:
             cause = "expected a mapping, such as {'max_flow': 1800} or {'speed': '30 km/h'}"
             problems.append(Problem(f"roads.{road}.exit", cause))
         if hasattr(entry.get("geometry"), "coords"):  # a shapely line

@@ -7,7 +7,7 @@ itself is faulty, the checks that depend on it stay silent.
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from network.scenario.document import SELECTORS, Findings, Location, name_of
+from network.scenario.document import ID, SELECTORS, Findings, Location, name_of
 from network.scenario.entries import LEAVE
 from network.scenario.wording import closest, listed, quoted
 
@@ -80,6 +80,11 @@ class _Network:
         """Whether the end of a road at this node meets no other road."""
         return self.complete and len(self.touching[node]) == 1
 
+    def ends_govern(self, link: _Link, node: str | None) -> bool:
+        if link.ends == "periodic":
+            return self.is_free(link.source) and self.is_free(link.target)
+        return link.ends in ("fixed", "open") and self.is_free(node)
+
     def find(self, road: str, at: Location) -> str | None:
         """The road itself if it exists; otherwise report it, and return the one likely meant."""
         if road in self.links:
@@ -109,7 +114,7 @@ class _Network:
     def check_demand(self, road: str, at: Location) -> None:
         if self.find(road, at) == road:
             link = self.links[road]
-            if link.ends and self.is_free(link.source):
+            if self.ends_govern(link, link.source):
                 cause = f"the road's ends: {link.ends} already decides what enters; remove one"
                 self.findings.fault(at, cause)
 
@@ -120,7 +125,7 @@ class _Network:
         if onward := self.leaving[link.target]:
             cause = f"an exit is for a last road, but this one leads on to {listed(onward, 'and')}"
             self.findings.fault(at, cause)
-        elif link.ends and self.is_free(link.target):
+        elif self.ends_govern(link, link.target):
             cause = f"the road's ends: {link.ends} already decides what leaves; remove one"
             self.findings.fault(at, cause)
 
@@ -131,7 +136,7 @@ class _Network:
         shares = self.findings.document["turns"][index].get("to")
         for key in shares if isinstance(shares, dict) else ():
             at, onward = ("turns", index, "to", key), key.strip()
-            if onward == LEAVE or self.find(onward, at) != onward:
+            if onward == LEAVE or not ID.fullmatch(onward) or self.find(onward, at) != onward:
                 continue
             if node and (start := self.links[onward].source) not in (node, None):
                 cause = (

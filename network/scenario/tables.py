@@ -93,6 +93,7 @@ def _headings(key: str) -> dict[str, Column]:
 class _Reader:
     def __init__(self, key: str, file: str, problems: list[Problem]) -> None:
         self.key = key
+        self.required = set(TABLES[key].required)
         self.file = file
         self.problems = problems
 
@@ -180,6 +181,8 @@ class _Reader:
 
     def is_complete(self, record: Block) -> bool:
         """Whether the row says what it is for. An empty value is reported, and stands refused."""
+        if record.keys() >= self.required:
+            return True
         *names, value = TABLES[self.key].required
         for name in (*names, value):
             if name not in record:
