@@ -14,12 +14,15 @@ from service.store import runs
 
 router = APIRouter(prefix="/runs")
 
+# Nearer to the ends of the calendar, the conversion to UTC overflows.
+Date = Annotated[datetime, Field(ge=datetime(1000, 1, 1), lt=datetime(9000, 1, 1))]
+
 
 class RunFilter(Strict):
     scenario: str | None = None
     status: Status | None = None
-    since: datetime | None = None
-    until: datetime | None = None
+    since: Date | None = None
+    until: Date | None = None
     limit: int = Field(50, ge=1, le=1000)
     cursor: int | None = Field(None, ge=0, lt=2**31)
 

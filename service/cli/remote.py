@@ -39,7 +39,7 @@ def submit(
 def _local_time(text: str) -> datetime:
     try:
         return datetime.fromisoformat(text).astimezone()
-    except ValueError:
+    except (ValueError, OverflowError):
         raise typer.BadParameter(f"{text!r} is not a date like 2025-03-31 06:30") from None
 
 

@@ -20,8 +20,11 @@ _IMPATIENT = {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 1
 
 
 def create_celery(redis_url: str) -> Celery:
-    app = Celery("roadwave", broker=redis_url, set_as_current=False)
+    app = Celery("roadwave", set_as_current=False)
     app.conf.update(
+        # Unlike `broker_url`, these two do not give way to another project's CELERY_BROKER_URL.
+        broker_read_url=redis_url,
+        broker_write_url=redis_url,
         accept_content=["json"],
         task_default_queue="roadwave",
         task_ignore_result=True,
@@ -65,6 +68,6 @@ class Queue:
 
     def _publish(self, run_id: str) -> None:
         try:
-            self._celery.send_task(SOLVE_TASK, args=[run_id])
+            self._celery.send_task(SOLVE_TASK, args=[run_id], ignore_result=True)
         except _BROKER_ERRORS as error:
             _log.warning("run %s is stored, but Redis did not take its message: %s", run_id, error)

@@ -54,8 +54,9 @@ def test_runs_through_one_service(serve, roadwave, cases, tmp_path, subtests):
                 answer = http.post("/api/v1/runs", json=body)
                 assert answer.status_code == 422
                 assert answer.json()["detail"][0]["field"] == field
-            answer = http.get("/api/v1/runs", params={"limit": 0})
-            assert (answer.status_code, answer.json()["detail"][0]["field"]) == (422, "limit")
+            for field, value in [("limit", 0), ("since", "0001-01-01T00:00+05:00"), ("name", "x")]:
+                answer = http.get("/api/v1/runs", params={field: value})
+                assert (answer.status_code, answer.json()["detail"][0]["field"]) == (422, field)
             assert client.runs() == []
 
         with subtests.test("a queued run equals a local one"):
@@ -63,7 +64,10 @@ def test_runs_through_one_service(serve, roadwave, cases, tmp_path, subtests):
             body = {"scenario": load(file).document, "set": changes}
             answer = http.post("/api/v1/runs", json=body)
             assert (answer.status_code, answer.json()["status"]) == (202, "queued")
-            queued, local = client.wait(answer.json()["id"], timeout=200), run(load(file, set=changes))
+            queued, local = (
+                client.wait(answer.json()["id"], timeout=200),
+                run(load(file, set=changes)),
+            )
             assert queued["totals"] == local.summary["totals"]
             assert queued["totals"]["vehicle_hours"] == pytest.approx(1120, rel=0.02)
             assert list(client.final(queued["id"])) == list(local.final)
