@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import re
 from pathlib import Path
 
 MAX_BYTES = 50_000_000
@@ -12,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Western text has its accents one or two at a time, and none that pair up as UTF-8 does.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xdf][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 
 
 def read_text(path: Path) -> str:
@@ -31,7 +34,7 @@ def read_text(path: Path) -> str:
         if "\0" not in text:
             # DOS tools end a file with Ctrl-Z.
             return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    raise ValueError("this is not a text file; save it as text in UTF-8")
+    raise ValueError("this is not a text file, or its encoding is unclear; save it as UTF-8")
 
 
 def _encodings(data: bytes) -> list[str]:
@@ -40,4 +43,4 @@ def _encodings(data: bytes) -> list[str]:
             return [encoding]
     if 0 in data[:2]:
         return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+    return ["utf-8"] if _NOT_WESTERN.search(data) else ["utf-8", "cp1252"]

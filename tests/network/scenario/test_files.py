@@ -44,6 +44,8 @@ def test_json(fork, write, problems):
         ("[" * 30 + "]" * 30, "nested more than 20"),
         pytest.param(BOMB, "aliases expand", id="aliases"),
         (b"PK\3\4\0\0", "not a text file"),
+        ("name: 北京西路".encode("gbk"), "encoding is unclear"),
+        ("name: Allée".encode() + b"\xff", "encoding is unclear"),
     ],
 )
 def test_unreadable_files(write, problems, content, cause):
