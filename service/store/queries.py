@@ -72,9 +72,10 @@ def roads(
     names = ["road", *columns.ROAD_INTERVALS.values()]
     items = [dict(zip(names, values[2:], strict=True)) for values in found[:limit]]
     if clock.iso(0) is not None:
-        names.append("time")
+        start, end = (columns.ROAD_INTERVALS[name] for name in ("start_time", "end_time"))
+        names.insert(names.index(end) + 1, "time")
         for item in items:
-            item["time"] = clock.iso(item[columns.ROAD_INTERVALS["start_time"]])
+            item["time"] = clock.iso(item[start])
     following = f"{found[limit][0]}-{found[limit][1]}" if len(found) > limit else None
     return Page(names, items, following)
 

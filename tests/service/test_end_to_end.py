@@ -45,10 +45,12 @@ def test_runs_through_one_service(serve, roadwave, cases, tmp_path, subtests):
             assert "/api/v1/runs/{run_id}/roads" in http.get("/openapi.json").json()["paths"]
 
         with subtests.test("bad requests name the field and store nothing"):
+            too_large = {"duration": "100 d", "output.interval": "1 s"}
             for body, field in [
                 ({"scenario": QUIET_ROAD, "set": {"duration": "5 km"}}, "duration"),
                 ({"scenario": QUIET_ROAD | {"roads": "roads.csv"}}, "roads"),
                 ({"scenario": str(cases / "lane-drop.yaml")}, "scenario"),
+                ({"scenario": QUIET_ROAD, "set": too_large}, "output.interval"),
                 ({"scenario": QUIET_ROAD, "sett": {}}, "sett"),
             ]:
                 answer = http.post("/api/v1/runs", json=body)
@@ -81,6 +83,7 @@ def test_runs_through_one_service(serve, roadwave, cases, tmp_path, subtests):
             answer = http.get(f"/api/v1/runs/{quiet}/roads", params={"format": "csv", "limit": 5})
             rows = list(csv.DictReader(io.StringIO(answer.text)))
             assert [row["start_s"] for row in rows] == [str(300 * step) for step in range(12)]
+            assert list(rows[0]) == run(QUIET_ROAD).roads.columns
             assert {row["road"] for row in rows} == {"'=a"}
             assert command("query", quiet, "--csv").stdout.split() == answer.text.split()
 
