@@ -16,15 +16,13 @@ from network.scenario.entries import (
     Timing,
     Turn,
 )
+from network.scenario.limits import check_size
 from network.scenario.references import check_references
-from network.scenario.resolved import Road, Scenario, Timeline
+from network.scenario.resolved import Scenario, Timeline
 from network.scenario.roads import resolve_roads
 from network.scenario.timeline import Layout
 from network.scenario.validation import validate, validate_list
 from network.scenario.wording import closest, suggestion
-
-MAX_CELLS = 20_000_000
-MAX_RESULT_ROWS = 50_000_000
 
 
 def build(findings: Findings) -> Scenario:
@@ -42,8 +40,8 @@ def build(findings: Findings) -> Scenario:
 
     roads = resolve_roads(road_entries, defaults, findings) if defaults else []
     check_references(findings)
-    if settings:
-        _check_size(settings, roads, findings)
+    if settings and roads:
+        check_size(settings, roads, findings)
     clock = _clock(settings, findings)
     layout = Layout(clock or _stand_in_clock(), findings)
     timeline = Timeline(
@@ -110,14 +108,3 @@ def _stand_in_clock() -> Clock:
 
 def _is_constant(turn: Turn) -> bool:
     return all(list(series.points) == [0.0] for series in turn.to.values())
-
-
-def _check_size(settings: Settings, roads: list[Road], findings: Findings) -> None:
-    cells = sum(road.length for road in roads) / settings.numerics.cell_length
-    if cells > MAX_CELLS:
-        cause = f"gives {cells:,.0f} cells, and the limit is {MAX_CELLS:,}; use longer cells"
-        findings.fault(("numerics", "cell_length"), cause)
-    rows = len(roads) * settings.duration / settings.output.interval
-    if rows > MAX_RESULT_ROWS:
-        cause = f"gives {rows:,.0f} result rows, and the limit is {MAX_RESULT_ROWS:,}; lengthen it"
-        findings.fault(("output", "interval"), cause)

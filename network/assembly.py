@@ -1,0 +1,71 @@
+"""Turn a meshed scenario into the solver's flat arrays."""
+
+import math
+
+import numpy as np
+
+from network.closures import build_closure, entry_marker, initial_state
+from network.mesh import Mesh
+from network.scenario import Scenario
+from network.wiring import Wiring
+from solver.agenda import constant, plan
+from solver.arrays import Floats, indices
+from solver.boundaries import Exits, Origins
+from solver.junctions import pack_junctions
+from solver.loop import System, start_clock
+from solver.records import start_records
+from solver.traffic import start_traffic
+
+
+def interval_ends(scenario: Scenario) -> Floats:
+    """The last output interval may be shorter than the others."""
+    count = math.ceil(scenario.duration / scenario.output.interval * (1 - 1e-12))
+    return np.append(np.arange(1, count) * scenario.output.interval, scenario.duration)
+
+
+def assemble(scenario: Scenario, mesh: Mesh, wiring: Wiring) -> System:
+    closure = build_closure(mesh)
+    density, marker = initial_state(mesh, closure)
+    origins, exits = wiring.origins, wiring.exits
+
+    # Beyond a `fixed` end, the road goes on for ever in the state that its end cell starts in.
+    def held_flow(cell: int) -> float:
+        return closure.demand(cell, density[cell], marker[cell])
+
+    def held_speed(cell: int) -> float:
+        return closure.speed(cell, density[cell], marker[cell])
+
+    agenda, (turn_share, flow, exit_share, max_flow, exit_speed) = plan(
+        wiring.shares,
+        [origin.flow or constant(held_flow(origin.cell)) for origin in origins],
+        [each.share for each in exits],
+        [each.max_flow for each in exits],
+        [constant(held_speed(each.cell)) if each.ends == "fixed" else each.speed for each in exits],
+    )
+    entry_cell = indices([origin.cell for origin in origins])
+    queues = np.array([origin.flow is not None for origin in origins], dtype=bool)
+    origin_marker = np.where(queues, entry_marker(closure)[entry_cell], marker[entry_cell])
+    return System(
+        closure=closure,
+        traffic=start_traffic(mesh.cell_length, density, marker, origin_marker),
+        junctions=pack_junctions(wiring.junctions, turn_share, density.size + len(origins)),
+        origins=Origins(
+            cell=entry_cell,
+            flow=flow,
+            queues=queues,
+            mirrors=~queues & np.array([o.road.ends == "open" for o in origins], dtype=bool),
+            waiting=np.zeros(len(origins)),
+            demanded=np.zeros(len(origins)),
+        ),
+        exits=Exits(
+            cell=indices([each.cell for each in exits]),
+            share=exit_share,
+            max_flow=max_flow,
+            speed=exit_speed,
+            mirrors=np.array([each.ends == "open" for each in exits], dtype=bool),
+            exited=np.zeros(len(exits)),
+        ),
+        agenda=agenda,
+        records=start_records(interval_ends(scenario), density.size, len(origins)),
+        clock=start_clock(),
+    )

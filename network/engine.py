@@ -1,0 +1,79 @@
+"""A scenario in motion: its mesh, the solver's arrays, and the calls that move them on."""
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+
+from network.assembly import assemble
+from network.closures import cell_diagram
+from network.graph import RoadGraph
+from network.mesh import build_mesh
+from network.scenario import Scenario, parse_duration
+from network.wiring import wire
+from solver import loop
+
+Progress = Callable[[float], object]
+
+_CHUNK_SECONDS = 0.1
+_FIRST_CHUNK = 5_000_000
+"""In cell updates."""
+
+
+class Engine:
+    def __init__(self, scenario: Scenario, graph: RoadGraph) -> None:
+        self.scenario = scenario
+        self.mesh = build_mesh(graph, scenario)
+        self.diagram = cell_diagram(self.mesh)
+        self.wiring = wire(self.mesh, scenario)
+        self.system = assemble(scenario, self.mesh, self.wiring)
+        self.initial_vehicles = self.vehicles_on_roads
+        self.solve_seconds = 0.0
+        self._goal = 0.0
+        self._chunk = max(1, _FIRST_CHUNK // self.mesh.cell_length.size)
+        # Compiles or loads the kernels, outside the timing, and fills in the speeds.
+        loop.advance(self.system, 0.0, 0)
+
+    @property
+    def time(self) -> float:
+        return float(self.system.clock["time"][0])
+
+    @property
+    def steps(self) -> int:
+        return int(self.system.clock["steps"][0])
+
+    @property
+    def finished(self) -> bool:
+        return self.time >= self.scenario.duration
+
+    @property
+    def vehicles_on_roads(self) -> float:
+        return float((self.system.traffic.density * self.mesh.cell_length).sum())
+
+    def resume_at(self, time: float) -> None:
+        """Set the clock of a new engine whose state was copied from a run under way."""
+        clock = self.system.clock
+        clock["time"] = self._goal = time
+        clock["row"] = self.system.records.end.searchsorted(time, side="right")
+        loop.advance(self.system, time, 0)
+
+    def advance_by(self, duration: str | float) -> None:
+        """Goals add up exactly, so that ending on a whole step never becomes a drift."""
+        seconds = parse_duration(duration) if isinstance(duration, str) else float(duration)
+        if not seconds >= 0:
+            raise ValueError(f"cannot advance by {duration!r}: time runs forward")
+        if self._goal >= self.scenario.duration:
+            raise ValueError(f"the scenario ended at {self.time:g} s; give it a longer duration")
+        self.advance_to(self._goal + seconds)
+
+    def advance_to(self, goal: float = math.inf, progress: Progress | None = None) -> None:
+        """Run in chunks, between which Python can report progress and be interrupted."""
+        self._goal = goal = min(goal, self.scenario.duration)
+        while self.time < goal:
+            began, steps = perf_counter(), self.steps
+            loop.advance(self.system, goal, self._chunk)
+            spent = perf_counter() - began
+            self.solve_seconds += spent
+            if self.steps - steps == self._chunk:
+                self._chunk = max(1, int(self._chunk * _CHUNK_SECONDS / spent))
+            if progress:
+                progress(self.time / self.scenario.duration)

@@ -1,0 +1,106 @@
+"""From cells back to roads, in SI units.
+
+Time spent in a cell is the time that its vehicles would need at free speed, plus delay. Each road
+gets the first for its real length, and of the second the share that it can store. So a road that is
+shorter than a cell, stretched or shortened still reports its own length, speed and density.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from network.engine import Engine
+from solver.arrays import Floats, Whole
+
+
+class RoadMeasures(NamedTuple):
+    """Integrals by interval and road."""
+
+    entered: Floats
+    left: Floats
+    distance: Floats
+    time: Floats
+    waiting: Floats
+    delay: Floats
+    queue: Floats
+    """∫ queue length dt"""
+
+
+def road_measures(engine: Engine) -> RoadMeasures:
+    mesh, records = engine.mesh, engine.system.records
+    pieces, first, last = mesh.pieces, mesh.first_piece[:-1], mesh.first_piece[1:] - 1
+
+    def along_roads(by_cell: Floats, weight: Floats) -> Floats:
+        return np.add.reduceat(by_cell[:, pieces.cell] * weight, first, axis=1)
+
+    def passing(cell: Whole, place: Floats) -> Floats:
+        return (1 - place) * records.entered[:, cell] + place * records.left[:, cell]
+
+    cell_delay = (records.presence - records.left / engine.diagram.free_speed) * mesh.cell_length
+    lent = _lent_shares(engine)
+    held = pieces.share_of_cell * _relative_storage(engine) * (1 - lent[pieces.cell])
+    delay = along_roads(cell_delay, held)
+    for chain in mesh.chains:
+        if chain.lender:
+            longest = max(chain.lender.roads, key=lambda road: road.length)
+            delay[:, mesh.index[longest.id]] += (cell_delay[:, chain.cells] * lent[chain.cells])[
+                :, 0
+            ]
+
+    waiting = np.zeros_like(delay)
+    waiting[:, [mesh.index[origin.road.id] for origin in engine.wiring.origins]] = records.waiting
+    distance = along_roads(records.left, pieces.length) * simulated_scale(engine)
+    end_in_cell = np.minimum(pieces.start_in_cell + pieces.share_of_cell, 1.0)
+    return RoadMeasures(
+        entered=passing(pieces.cell[first], pieces.start_in_cell[first]),
+        left=passing(pieces.cell[last], end_in_cell[last]),
+        distance=distance,
+        time=distance / mesh.by_road("free_speed") + delay,
+        waiting=waiting,
+        delay=np.maximum(delay, 0.0) + waiting,
+        queue=along_roads(records.queued, pieces.length),
+    )
+
+
+def simulated_scale(engine: Engine) -> Floats:
+    """By road: 1, except that a road stretched with nothing to borrow counts as that long."""
+    return np.array(
+        [
+            1.0 if chain.lender else max(chain.scale, 1.0)
+            for chain in engine.mesh.chains
+            for _ in chain.roads
+        ]
+    )
+
+
+def along_pieces(
+    engine: Engine, density: Floats, speed: Floats, which: slice = slice(None)
+) -> tuple[Floats, Floats]:
+    """Density per lane and speed of each piece, from its cell's (in the last axis)."""
+    mesh, diagram = engine.mesh, engine.diagram
+    road, cell = mesh.pieces.road[which], mesh.pieces.cell[which]
+    per_lane = mesh.by_road("jam_density_per_lane")[road] / diagram.jam_density[cell]
+    faster = mesh.by_road("free_speed")[road] / diagram.free_speed[cell]
+    return density[..., cell] * per_lane, speed[..., cell] * faster
+
+
+def mean_speed(distance: Floats, time: Floats, free_speed: Floats) -> Floats:
+    """Free speed where there was no traffic to speak of."""
+    speed = np.broadcast_to(free_speed, time.shape).copy()
+    return np.divide(distance, time, out=speed, where=time > 1e-12)
+
+
+def _relative_storage(engine: Engine) -> Floats:
+    """By piece: its road's jam density over its cell's."""
+    mesh = engine.mesh
+    jam_density = mesh.by_road("lanes") * mesh.by_road("jam_density_per_lane")
+    return jam_density[mesh.pieces.road] / engine.diagram.jam_density[mesh.pieces.cell]
+
+
+def _lent_shares(engine: Engine) -> Floats:
+    """By cell: the share of its storage that belongs to another chain."""
+    lent = np.zeros_like(engine.mesh.cell_length)
+    for chain in engine.mesh.chains:
+        if chain.lender:
+            lent[chain.cells] = 1 - 1 / chain.scale
+    return lent

@@ -1,0 +1,9 @@
+"""Cut the roads into cells, so that short roads change neither the time step nor the answer.
+
+roads → chains → stretched chains → cuts → cells, and the pieces that cells and roads share
+"""
+
+from network.mesh.cells import Mesh, build_mesh
+from network.mesh.chains import Chain
+
+__all__ = ["Chain", "Mesh", "build_mesh"]

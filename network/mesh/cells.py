@@ -1,0 +1,143 @@
+"""The cells of all chains in flat arrays, and their overlap with the roads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from network.graph import RoadGraph
+from network.mesh.chains import Chain, find_chains
+from network.mesh.cutting import find_cuts
+from network.mesh.stretching import stretch_short_chains
+from network.scenario import LEAVE, Road, Scenario
+from solver.arrays import Floats, Whole, floats
+
+_TICKS = 10**8
+"""Per cell length. Places are counted in whole ticks, so a face and a road's end can coincide."""
+_SLIVER = 1000
+
+
+class Pieces(NamedTuple):
+    """Each overlap of one road with one cell, road by road and in the direction of travel."""
+
+    road: Whole
+    cell: Whole
+    start: Floats
+    """Along the road."""
+    length: Floats
+    start_in_cell: Floats
+    """As a share of the cell, as is `share_of_cell`."""
+    share_of_cell: Floats
+
+
+@dataclass(frozen=True)
+class Mesh:
+    chains: list[Chain]
+    roads: list[Road]
+    """Chain by chain. An index of a road is its place in this list."""
+    index: dict[str, int]
+    step: float
+    """The time in which the fastest free traffic crosses one nominal cell."""
+    cell_length: Floats
+    pieces: Pieces
+    first_piece: Whole
+    """By road, with one more entry that ends the last."""
+    _properties: dict[str, Floats] = field(default_factory=dict)
+
+    def by_road(self, name: str) -> Floats:
+        """One property of every road."""
+        if name not in self._properties:
+            self._properties[name] = floats([getattr(road, name) for road in self.roads])
+        return self._properties[name]
+
+    def cell_mean(self, by_road: Floats) -> Floats:
+        """Each cell's mean by length over the roads that it spans."""
+        weighted = by_road[self.pieces.road] * self.pieces.share_of_cell
+        return floats(np.bincount(self.pieces.cell, weighted))
+
+    def cell_least(self, by_road: Floats) -> Floats:
+        first = np.flatnonzero(np.diff(self.pieces.cell, prepend=-1))
+        return np.minimum.reduceat(by_road[self.pieces.road], first)
+
+    def pieces_of(self, road_id: str) -> slice:
+        index = self.index[road_id]
+        return slice(int(self.first_piece[index]), int(self.first_piece[index + 1]))
+
+
+def build_mesh(graph: RoadGraph, scenario: Scenario) -> Mesh:
+    cell_length = scenario.numerics.cell_length
+    step = cell_length / max(road.free_speed for road in scenario.roads)
+    chains = find_chains(graph, _trip_ends(scenario))
+    stretch_short_chains(chains, step)
+
+    roads = [road for chain in chains for road in chain.roads]
+    tick = cell_length / _TICKS
+    road_ends = np.cumsum([0, *(max(1, round(road.length / tick)) for road in roads)])
+    faces, lengths = _place_faces(chains, road_ends, cell_length, step)
+    pieces = _overlap(faces, road_ends, tick)
+    return Mesh(
+        chains=chains,
+        roads=roads,
+        index={road.id: index for index, road in enumerate(roads)},
+        step=step,
+        cell_length=lengths,
+        pieces=pieces,
+        first_piece=np.searchsorted(pieces.road, np.arange(len(roads) + 1)),
+    )
+
+
+def _trip_ends(scenario: Scenario) -> set[str]:
+    """The nodes where vehicles enter or leave."""
+    inflows, shares = scenario.inflows(), scenario.shares()
+    entries = {road.source for road in scenario.roads if road.id in inflows}
+    return entries | {road.target for road in scenario.roads if LEAVE in shares.get(road.id, ())}
+
+
+def _place_faces(
+    chains: Sequence[Chain], road_ends: Whole, cell_length: float, step: float
+) -> tuple[Whole, Floats]:
+    """Lay the chains end to end and give each its `cells`. Returns faces in ticks, and lengths."""
+    chain_ends = road_ends[[0, *accumulate(len(chain.roads) for chain in chains)]].tolist()
+    starts, counts, lengths, cells = [], [], [], 0
+    for chain, (start, end) in zip(chains, pairwise(chain_ends), strict=True):
+        first, cuts = cells, find_cuts(chain, step)
+        for near, far in pairwise(cuts):
+            length = chain.scale * (far - near)
+            count = max(1, int(length / cell_length * (1 + 1e-12)))
+            starts.append(start + round((end - start) * near / cuts[-1]))
+            counts.append(count)
+            lengths.append(length / count)
+            cells += count
+        chain.cells = range(first, cells)
+
+    spacing = np.diff([*starts, chain_ends[-1]]) / counts
+    place = np.arange(cells) - np.repeat(np.cumsum(counts) - counts, counts)
+    faces = np.repeat(starts, counts) + np.rint(place * np.repeat(spacing, counts)).astype(np.int64)
+    return _snap(np.append(faces, chain_ends[-1]), road_ends), np.repeat(lengths, counts)
+
+
+def _snap(faces: Whole, road_ends: Whole) -> Whole:
+    """Move a face onto a road's end where only rounding parts them."""
+    after = np.searchsorted(road_ends, faces).clip(1, road_ends.size - 1)
+    behind, ahead = road_ends[after - 1], road_ends[after]
+    nearest = np.where(faces - behind < ahead - faces, behind, ahead)
+    reach = np.minimum(_SLIVER, np.diff(faces).min() // 3)
+    return np.where(np.abs(nearest - faces) <= reach, nearest, faces)
+
+
+def _overlap(faces: Whole, road_ends: Whole, tick: float) -> Pieces:
+    ends = np.union1d(faces, road_ends)
+    start, size = ends[:-1], np.diff(ends)
+    road = np.searchsorted(road_ends, start, side="right") - 1
+    cell = np.searchsorted(faces, start, side="right") - 1
+    cell_size = np.diff(faces)[cell]
+    return Pieces(
+        road=road,
+        cell=cell,
+        start=(start - road_ends[road]) * tick,
+        length=size * tick,
+        start_in_cell=(start - faces[cell]) / cell_size,
+        share_of_cell=size / cell_size,
+    )

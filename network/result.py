@@ -1,0 +1,53 @@
+"""What a run gives back."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from network.scenario.wording import closest
+from network.table import Table, write_csv
+
+if TYPE_CHECKING:
+    from network.graph import RoadGraph
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """Always metric, whatever units the scenario is written or shown in."""
+
+    summary: dict[str, Any]
+    roads: Table
+    """Means and sums by road and output interval."""
+    final: Table
+    """The state of each cell at the end."""
+    field: dict[str, NDArray[Any]]
+    """Mean density and speed by interval and cell, with the places and times of both axes."""
+    graph: "RoadGraph"
+    """The network, whose edges hold their solvers in the final state."""
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.summary['scenario']!r}: {self.summary['totals']}>"
+
+    def road(self, road_id: str) -> Table:
+        """One road's rows of `roads`."""
+        rows = self.roads.where(road=road_id)
+        if not rows:
+            match = closest(road_id, set(self.roads["road"].tolist()))
+            raise KeyError(f"no road {road_id!r}" + (f"; did you mean {match!r}?" if match else ""))
+        return rows
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write `summary.json`, a CSV file for each table, and `field.npz`."""
+        folder = Path(folder)
+        folder.mkdir(parents=True, exist_ok=True)
+        summary = json.dumps(self.summary, indent=2, ensure_ascii=False)
+        (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")
+        for name, table in {"roads": self.roads, "final": self.final}.items():
+            with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+                write_csv(file, table.columns, table)
+        np.savez_compressed(folder / "field.npz", allow_pickle=False, **self.field)

@@ -1,0 +1,100 @@
+"""The solver that each edge of the graph holds."""
+
+import numpy as np
+
+from network.engine import Engine
+from network.graph import build_graph
+from network.measures import along_pieces
+from network.reporting import HOUR, KM
+from network.scenario import Road
+from network.scenario.resolved import Timeline
+from solver.arrays import Floats
+
+
+class RoadSolver:
+    """One road's part of the network's arrays, which can also be stepped by itself.
+
+    Stepping it leaves the network untouched. It then shows its own state, until the network moves.
+    """
+
+    def __init__(self, network: Engine, road: Road) -> None:
+        self._network, self._road = network, road
+        self._alone: Engine | None = None
+        self._parted_at = 0
+
+    def __repr__(self) -> str:
+        return f"<RoadSolver of {self._road.id!r} at {self.time:g} s>"
+
+    @property
+    def time(self) -> float:
+        """Seconds from the start of the scenario."""
+        return self._engine.time
+
+    @property
+    def x(self) -> Floats:
+        """The centre of each cell, in km from the start of the road."""
+        pieces, own = self._engine.mesh.pieces, self._own
+        return (pieces.start[own] + pieces.length[own] / 2) / KM
+
+    @property
+    def density(self) -> Floats:
+        """By cell, in veh/km per lane."""
+        return self._state()[0] * KM
+
+    @property
+    def speed(self) -> Floats:
+        """By cell, in km/h."""
+        return self._state()[1] * HOUR / KM
+
+    def advance(self, duration: str | float) -> None:
+        """Step this road alone for `"10 min"` or so many seconds, to the end of a time step.
+
+        Its own demand enters and its own exit limits it. Nothing comes from other roads, and
+        nothing holds traffic back on their behalf.
+        """
+        if self._engine is self._network:
+            self._alone, self._parted_at = self._cut_out(), self._network.steps
+        self._engine.advance_by(duration)
+
+    @property
+    def _engine(self) -> Engine:
+        if self._alone and self._parted_at == self._network.steps:
+            return self._alone
+        return self._network
+
+    @property
+    def _own(self) -> slice:
+        return self._engine.mesh.pieces_of(self._road.id)
+
+    def _state(self) -> tuple[Floats, Floats]:
+        traffic = self._engine.system.traffic
+        return along_pieces(self._engine, traffic.density, traffic.speed, self._own)
+
+    def _cut_out(self) -> Engine:
+        """The scenario of this one road, in the state that the network has brought it to."""
+        network, road = self._network, self._road
+        inflows, _, exit_limits = network.scenario.timeline
+        timeline = Timeline(inflows, {}, exit_limits)
+        scenario = network.scenario.model_copy(update={"roads": [road], "timeline": timeline})
+        alone = Engine(scenario, build_graph(scenario))
+
+        pieces, own = network.mesh.pieces, self._own
+        ends = np.append(pieces.start[own], road.length)
+        new_ends = np.append(alone.mesh.pieces.start, road.length)
+
+        def remesh(values: Floats) -> Floats:
+            running = np.append(0.0, np.cumsum(values * np.diff(ends)))
+            return np.diff(np.interp(new_ends, ends, running)) / np.diff(new_ends)
+
+        traffic = alone.system.traffic
+        traffic.density[:] = remesh(self._state()[0] * road.lanes)
+        traffic.marker[: traffic.density.size] = remesh(
+            network.system.traffic.marker[pieces.cell[own]]
+        )
+        for origin, waiting in zip(
+            network.wiring.origins, network.system.origins.waiting, strict=True
+        ):
+            if origin.road is road:
+                alone.system.origins.waiting[:] = waiting
+        alone.resume_at(network.time)
+        return alone

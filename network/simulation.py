@@ -1,0 +1,63 @@
+"""Run a scenario, at once or step by step."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from network.engine import Engine, Progress
+from network.graph import build_graph
+from network.reporting import report
+from network.result import Result
+from network.road_solver import RoadSolver
+from network.scenario import Source, load
+from solver.jit import announcing_compilation
+
+_SMALLEST = {
+    "duration": "1 s",
+    "roads": [{"id": "road", "from": "A", "to": "B", "length": "100 m", "lanes": 1}],
+}
+
+
+class Simulation:
+    """A run that its caller moves on. `source` and `set` are as for `load`."""
+
+    def __init__(self, source: Source, set: Mapping[str, Any] | None = None) -> None:
+        self.scenario = load(source, set)
+        self.graph = build_graph(self.scenario)
+        """A MultiDiGraph. Each edge has its road's id as key, and a `solver`."""
+        self._engine = Engine(self.scenario, self.graph)
+        for *_, edge in self.graph.edges(data=True):
+            edge["solver"] = RoadSolver(self._engine, edge["road"])
+
+    @property
+    def time(self) -> float:
+        """Seconds from the start."""
+        return self._engine.time
+
+    @property
+    def finished(self) -> bool:
+        return self._engine.finished
+
+    def advance(self, duration: str | float) -> None:
+        """Move on by `"30 s"` or so many seconds, to the end of a time step.
+
+        Steps are never cut short for this, so stepping does not change the result.
+        """
+        self._engine.advance_by(duration)
+
+    def finish(self, progress: Progress | None = None) -> Result:
+        """Run to the end. `progress` gets the fraction done, and may raise to stop the run."""
+        self._engine.advance_to(progress=progress)
+        return report(self._engine, self.graph)
+
+
+def run(
+    source: Source, set: Mapping[str, Any] | None = None, *, progress: Progress | None = None
+) -> Result:
+    """Simulate a scenario, a scenario file or a networkx graph in this process."""
+    return Simulation(source, set).finish(progress)
+
+
+def compile_solver(announce: Callable[[], object] | None = None) -> None:
+    """Load the kernels. `announce` is called first if they have to be compiled."""
+    with announcing_compilation(announce or (lambda: None)):
+        Simulation(_SMALLEST)

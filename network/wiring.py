@@ -1,0 +1,106 @@
+"""Connect the chains: what happens at each node, as the solver's junctions, origins and exits."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from network.mesh import Chain, Mesh
+from network.scenario import LEAVE, Road, Scenario
+from solver.agenda import Steps, constant
+from solver.junctions import Junction
+
+_ALL, _UNLIMITED = constant(1.0), constant(math.inf)
+
+
+class Origin(NamedTuple):
+    road: Road
+    cell: int
+    flow: Steps | None
+    """None where the road's `ends` says what lies upstream."""
+
+
+class Exit(NamedTuple):
+    road: Road
+    cell: int
+    share: Steps
+    max_flow: Steps
+    speed: Steps
+    ends: str | None
+    """The road's `ends`, if it meets no other road here."""
+
+
+@dataclass
+class Wiring:
+    junctions: list[Junction] = field(default_factory=list)
+    shares: list[Steps] = field(default_factory=list)
+    """In the order of the junctions' movements."""
+    origins: list[Origin] = field(default_factory=list)
+    exits: list[Exit] = field(default_factory=list)
+
+
+def wire(mesh: Mesh, scenario: Scenario) -> Wiring:
+    nodes: dict[str, tuple[list[Chain], list[Chain]]] = defaultdict(lambda: ([], []))
+    for chain in mesh.chains:
+        periodic = chain.roads[0].ends == "periodic"
+        nodes[chain.source if periodic else chain.target][0].append(chain)
+        nodes[chain.source][1].append(chain)
+
+    wiring = Wiring()
+    for incoming, outgoing in nodes.values():
+        wiring.exits += _exits(incoming, bool(outgoing), scenario)
+        if outgoing:
+            _add_junction(wiring, incoming, outgoing, scenario, mesh.cell_length.size)
+    return wiring
+
+
+def _exits(incoming: Sequence[Chain], leads_on: bool, scenario: Scenario) -> list[Exit]:
+    exits = []
+    for chain in incoming:
+        road = chain.roads[-1]
+        share = scenario.shares().get(road.id, {}).get(LEAVE) if leads_on else _ALL
+        if share:
+            limits = scenario.exit_limits().get(road.id, (_UNLIMITED, _UNLIMITED))
+            ends = road.ends if len(incoming) == 1 and not leads_on else None
+            exits.append(Exit(road, chain.cells[-1], share, *limits, ends))
+    return exits
+
+
+def _add_junction(
+    wiring: Wiring,
+    incoming: Sequence[Chain],
+    outgoing: Sequence[Chain],
+    scenario: Scenario,
+    cells: int,
+) -> None:
+    priority = {chain.cells[-1]: _priority(chain.roads[-1]) for chain in incoming}
+    # Written priorities have a scale of their own, in which an origin must compete.
+    usual = sum(_capacity(chain.roads[-1]) for chain in incoming)
+    scale = sum(priority.values()) / usual if incoming else 1.0
+
+    movements = {}
+    for chain in outgoing:
+        road, senders = chain.roads[0], {}
+        for feeder in incoming:
+            turn = scenario.shares().get(feeder.roads[-1].id)
+            if share := _ALL if turn is None else turn.get(road.id):
+                senders[feeder.cells[-1]] = share
+        flow = scenario.inflows().get(road.id)
+        if flow or (road.ends and len(outgoing) == 1 and not incoming):
+            sender = cells + len(wiring.origins)
+            wiring.origins.append(Origin(road, chain.cells[0], flow))
+            senders[sender] = _ALL
+            priority[sender] = scale * _capacity(road) / road.lanes
+        movements[chain.cells[0]] = list(senders)
+        wiring.shares += senders.values()
+    wiring.junctions.append(Junction(priority, movements))
+
+
+def _priority(road: Road) -> float:
+    return _capacity(road) if road.priority is None else road.priority
+
+
+def _capacity(road: Road) -> float:
+    """In veh/h, the scale on which a written priority meets the default."""
+    return road.lanes * road.capacity_per_lane * 3600

@@ -1,0 +1,39 @@
+"""Godunov's scheme: the flux through a face is min(demand on the left, supply on the right)."""
+
+from solver.jit import kernel
+from solver.traffic import EMPTY, Closure, Traffic
+
+
+@kernel
+def assess(closure: Closure, traffic: Traffic) -> None:
+    """Bring speed and demand up to date with density and marker."""
+    for cell in range(traffic.density.size):
+        density, marker = traffic.density[cell], traffic.marker[cell]
+        speed, demand = closure.speed(cell, density, marker), closure.demand(cell, density, marker)
+        traffic.speed[cell] = speed
+        traffic.demand[cell] = demand
+
+
+@kernel
+def solve_faces(closure: Closure, traffic: Traffic) -> None:
+    """Treat all cells as one road, which keeps the loop flat. Junctions and exits then overwrite
+    the faces where one road ends and the next begins."""
+    for cell in range(traffic.density.size - 1):
+        ahead, marker = cell + 1, traffic.marker[cell]
+        flow = min(traffic.demand[cell], closure.supply(ahead, marker, traffic.speed[ahead]))
+        traffic.outflow[cell] = flow
+        traffic.inflow[ahead] = flow
+        traffic.arriving[ahead] = marker
+
+
+@kernel
+def transport(traffic: Traffic, dt: float) -> None:
+    """Move the vehicles. A cell's marker becomes the mean over those that stay and those that
+    come, which conserves ρw and cannot overshoot."""
+    for cell in range(traffic.density.size):
+        ratio = dt / traffic.cell_length[cell]
+        entering = ratio * traffic.inflow[cell]
+        density = max(traffic.density[cell] - ratio * traffic.outflow[cell], 0.0) + entering
+        newcomers = entering / max(density, EMPTY)
+        traffic.marker[cell] += newcomers * (traffic.arriving[cell] - traffic.marker[cell])
+        traffic.density[cell] = density if density > EMPTY else 0.0

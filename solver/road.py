@@ -1,0 +1,133 @@
+"""The road closure: ARZ on an engineer's fundamental diagram, with a capacity drop.
+
+With free speed v_f, critical speed v_c, capacity Q and jam density ρ_j:
+
+    ρ_c = Q / v_c        c = Q / (ρ_j − ρ_c)
+    V(ρ) = v_f − (v_f − v_c) ρ/ρ_c   up to ρ_c,      c (ρ_j/ρ − 1)   beyond
+
+Drivers remember a speed σ, brake at once and pick up speed late. With capacity drop δ = 1 − θ:
+
+    u = θ V + δ min(σ, V)          (∂t + u ∂x) σ = (V − σ) / τ
+
+The marker is s = σ/v_c, so that free traffic (s ≥ 1) stays free on another kind of road.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, floats
+from solver.jit import kernel_methods
+from solver.traffic import Traffic
+
+QUEUE_SPEED = 0.7
+"""Traffic under this share of the critical speed is a queue."""
+
+
+class Diagram(NamedTuple):
+    """What an engineer knows of each cell, with all its lanes together."""
+
+    free_speed: Floats
+    critical_speed: Floats
+    capacity: Floats
+    jam_density: Floats
+    capacity_drop: Floats
+    relaxation_time: Floats
+
+
+@kernel_methods
+class RoadClosure(NamedTuple):
+    free_speed: Floats
+    critical_speed: Floats
+    critical_density: Floats
+    slope: Floats
+    """The speed that free traffic loses per unit of density."""
+    wave_speed: Floats
+    jam_density: Floats
+    capacity_drop: Floats
+    relaxation_time: Floats
+    max_step: float
+    decay: Floats
+    """exp(−Δt/τ), kept for as long as Δt stays `decay_step[0]`."""
+    decay_step: Floats
+
+    def equilibrium_speed(self, cell: int, density: float) -> float:
+        critical = self.critical_density[cell]
+        free: float = self.free_speed[cell] - self.slope[cell] * density
+        spacing = self.jam_density[cell] / max(density, critical)
+        congested: float = self.wave_speed[cell] * max(spacing - 1.0, 0.0)
+        return free if density <= critical else congested
+
+    def speed(self, cell: int, density: float, marker: float) -> float:
+        equilibrium = self.equilibrium_speed(cell, density)
+        lag = max(equilibrium - marker * self.critical_speed[cell], 0.0)
+        speed: float = equilibrium - self.capacity_drop[cell] * lag
+        return speed
+
+    def marker(self, cell: int, density: float, speed: float) -> float:
+        """The nearest that the model can come: speed lies between θV and V."""
+        equilibrium, drop = self.equilibrium_speed(cell, density), self.capacity_drop[cell]
+        lag = max(equilibrium - speed, 0.0) / drop if drop > 0.0 else 0.0
+        marker: float = max(equilibrium - lag, 0.0) / self.critical_speed[cell]
+        return marker
+
+    def demand(self, cell: int, density: float, marker: float) -> float:
+        memory = min(marker, 1.0) * self.critical_speed[cell]
+        sonic = self.sonic_speed(cell, memory)
+        flow = density * self.speed(cell, density, marker)
+        capacity = self.congested_flow(cell, sonic, memory)
+        return flow if self.equilibrium_speed(cell, density) >= sonic else capacity
+
+    def supply(self, cell: int, marker: float, speed: float) -> float:
+        memory, drop = min(marker, 1.0) * self.critical_speed[cell], self.capacity_drop[cell]
+        # V of the state between the two waves, which has the arriving marker and the cell's speed.
+        middle = max(speed, (speed - drop * memory) / (1.0 - drop))
+        return self.congested_flow(cell, min(middle, self.sonic_speed(cell, memory)), memory)
+
+    def sonic_speed(self, cell: int, memory: float) -> float:
+        """The V at which drivers who remember this speed flow most."""
+        drop = self.capacity_drop[cell]
+        critical: float = self.critical_speed[cell]
+        return memory if drop * memory > (1.0 - drop) * self.wave_speed[cell] else critical
+
+    def congested_flow(self, cell: int, equilibrium: float, memory: float) -> float:
+        """ρu where the congested branch has V = `equilibrium`, that is ρ = c ρ_j / (V + c)."""
+        wave = self.wave_speed[cell]
+        speed = equilibrium - self.capacity_drop[cell] * max(equilibrium - memory, 0.0)
+        flow: float = speed * wave * self.jam_density[cell] / (equilibrium + wave)
+        return flow
+
+    def is_queue(self, cell: int, density: float, speed: float) -> bool:
+        return bool(speed < QUEUE_SPEED * self.critical_speed[cell])
+
+    def longest_step(self, traffic: Traffic) -> float:
+        return self.max_step
+
+    def relax(self, traffic: Traffic, dt: float) -> None:
+        cells = traffic.density.size
+        if dt != self.decay_step[0]:
+            self.decay_step[0] = dt
+            for cell in range(cells):
+                self.decay[cell] = math.exp(-dt / self.relaxation_time[cell])
+        for cell in range(cells):
+            target = self.equilibrium_speed(cell, traffic.density[cell]) / self.critical_speed[cell]
+            traffic.marker[cell] = target + (traffic.marker[cell] - target) * self.decay[cell]
+
+
+def road_closure(diagram: Diagram, max_step: float) -> RoadClosure:
+    """`max_step` must not pass the time in which free traffic crosses any cell."""
+    critical_density = diagram.capacity / diagram.critical_speed
+    return RoadClosure(
+        free_speed=floats(diagram.free_speed),
+        critical_speed=floats(diagram.critical_speed),
+        critical_density=critical_density,
+        slope=(diagram.free_speed - diagram.critical_speed) / critical_density,
+        wave_speed=diagram.capacity / (diagram.jam_density - critical_density),
+        jam_density=floats(diagram.jam_density),
+        capacity_drop=floats(diagram.capacity_drop),
+        relaxation_time=floats(diagram.relaxation_time),
+        max_step=float(max_step),
+        decay=np.ones_like(critical_density),
+        decay_step=np.zeros(1),
+    )
