@@ -21,12 +21,9 @@ Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, in metric units.")]
 
 
 def read_scenario(file: Path, assignments: list[str] | None) -> "Scenario":
-    from network.limits import check_size
     from network.scenario import load, parse_assignment
 
-    scenario = load(file, set=dict(map(parse_assignment, assignments or [])))
-    check_size(scenario)
-    return scenario
+    return load(file, set=dict(map(parse_assignment, assignments or [])))
 
 
 def check_one_format(as_json: bool, as_csv: bool) -> None:

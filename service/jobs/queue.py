@@ -6,7 +6,6 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from network.limits import check_size
 from network.scenario import Scenario
 from service.store import runs
 from service.store.database import Database
@@ -48,7 +47,6 @@ class Queue:
 
     def submit(self, scenario: Scenario) -> Run:
         """Commit, then publish: a worker never hears of a run that it cannot read."""
-        check_size(scenario)
         run = runs.create(self._database, scenario.name, scenario.document)
         self._publish(run.id)
         return run
