@@ -1,6 +1,5 @@
 """Make a finished run's Result. This is the one place where results leave SI units."""
 
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,7 @@ KM, HOUR = 1000.0, 3600.0
 
 
 def report(engine: Engine, graph: RoadGraph) -> Result:
-    began = perf_counter()
     measures = road_measures(engine)
-    engine.solve_seconds += perf_counter() - began
     return Result(
         summary=_summary(engine, measures),
         roads=_roads(engine, measures),

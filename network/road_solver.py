@@ -8,7 +8,7 @@ from network.measures import along_pieces
 from network.reporting import HOUR, KM
 from network.scenario import Road
 from network.scenario.resolved import Timeline
-from solver.arrays import Floats
+from solver.arrays import Floats, floats
 
 
 class RoadSolver:
@@ -84,7 +84,7 @@ class RoadSolver:
 
         def remesh(values: Floats) -> Floats:
             running = np.append(0.0, np.cumsum(values * np.diff(ends)))
-            return np.diff(np.interp(new_ends, ends, running)) / np.diff(new_ends)
+            return floats(np.diff(np.interp(new_ends, ends, running)) / np.diff(new_ends))
 
         traffic = alone.system.traffic
         traffic.density[:] = remesh(self._state()[0] * road.lanes)

@@ -10,9 +10,22 @@ Indices = NDArray[np.uint32]
 """Unsigned, so that numba need not test each index for wrapping round from the end."""
 
 
+_LINE = 64
+
+
+def zeros(size: int) -> Floats:
+    """Aligned to a cache line, so that no vector load has to fetch two."""
+    padded = np.zeros(size + _LINE // 8)
+    skip = -padded.ctypes.data % _LINE // 8
+    return padded[skip : skip + size]
+
+
 def floats(values: ArrayLike) -> Floats:
     """A contiguous copy. Any other layout is another type to numba, and would compile again."""
-    return np.array(values, dtype=np.float64, order="C")
+    values = np.asarray(values)
+    copy = zeros(values.size)
+    copy[:] = values
+    return copy
 
 
 def indices(values: ArrayLike) -> Indices:

@@ -5,16 +5,6 @@ from solver.traffic import EMPTY, Closure, Traffic
 
 
 @kernel
-def assess(closure: Closure, traffic: Traffic) -> None:
-    """Bring speed and demand up to date with density and marker."""
-    for cell in range(traffic.density.size):
-        density, marker = traffic.density[cell], traffic.marker[cell]
-        speed, demand = closure.speed(cell, density, marker), closure.demand(cell, density, marker)
-        traffic.speed[cell] = speed
-        traffic.demand[cell] = demand
-
-
-@kernel
 def solve_faces(closure: Closure, traffic: Traffic) -> None:
     """Treat all cells as one road, which keeps the loop flat. Junctions and exits then overwrite
     the faces where one road ends and the next begins."""
@@ -31,7 +21,7 @@ def transport(traffic: Traffic, dt: float) -> None:
     """Move the vehicles. A cell's marker becomes the mean over those that stay and those that
     come, which conserves ρw and cannot overshoot."""
     for cell in range(traffic.density.size):
-        ratio = dt / traffic.cell_length[cell]
+        ratio = dt * traffic.fineness[cell]
         entering = ratio * traffic.inflow[cell]
         density = max(traffic.density[cell] - ratio * traffic.outflow[cell], 0.0) + entering
         newcomers = entering / max(density, EMPTY)

@@ -38,22 +38,30 @@ class Junctions(NamedTuple):
     sources: Indices
     first_target: Indices
     targets: Indices
+    target_node: Indices
     first_movement: Indices
-    """By target."""
+    """By target, as is `last_movement`."""
+    last_movement: Indices
     movement_source: Indices
+    adds: Flags
+    """Whether a movement has the same target as the one before it."""
     share: Floats
     """By movement. What a source's shares leave over ends its trip at the node."""
     priority: Floats
     """By cell or origin, as is `undecided`."""
     undecided: Flags
-    room: Floats
-    """The supply of each target."""
+    running_flow: Floats
+    """By movement, with a last entry that stays 0 for targets that nothing feeds."""
+    running_marker: Floats
+    supply: Floats
+    """By target."""
 
 
 def pack_junctions(nodes: Sequence[Junction], share: Floats, senders: int) -> Junctions:
     """`share` lists the movements node by node and target by target; it may change during a run."""
     movements = [sources for node in nodes for sources in node.movements.values()]
     sources = indices([source for node in nodes for source in node.priority])
+    bounds = np.cumsum([0, *map(len, movements)])
     priority = np.zeros(senders)
     priority[sources] = floats([weight for node in nodes for weight in node.priority.values()])
     return Junctions(
@@ -61,58 +69,78 @@ def pack_junctions(nodes: Sequence[Junction], share: Floats, senders: int) -> Ju
         sources=sources,
         first_target=indices([0, *accumulate(len(node.movements) for node in nodes)]),
         targets=indices([target for node in nodes for target in node.movements]),
-        first_movement=indices([0, *accumulate(map(len, movements))]),
+        target_node=indices([j for j, node in enumerate(nodes) for _ in node.movements]),
+        first_movement=indices(bounds),
+        last_movement=indices(np.where(np.diff(bounds), bounds[1:] - 1, share.size)),
         movement_source=indices([source for sources in movements for source in sources]),
+        adds=np.array([k > 0 for sources in movements for k in range(len(sources))], dtype=bool),
         share=share,
         priority=priority,
         undecided=np.zeros(senders, dtype=np.bool_),
-        room=np.zeros(len(movements)),
+        running_flow=np.zeros(share.size + 1),
+        running_marker=np.zeros(share.size + 1),
+        supply=np.zeros(len(movements)),
     )
 
 
 @kernel
 def solve_junctions(junctions: Junctions, closure: Closure, traffic: Traffic) -> None:
-    """Set the outflow of every source, and the inflow and arriving marker of every target."""
-    for source in junctions.sources:
+    """Set the outflow of every source, and the inflow and arriving marker of every target.
+
+    Most of the time everything fits, so first try that for all nodes at once, in flat loops.
+    """
+    for approach in range(junctions.sources.size):
+        source = junctions.sources[approach]
         traffic.outflow[source] = traffic.demand[source]
-    for node in range(junctions.first_target.size - 1):
-        fits = True
-        for target in range(junctions.first_target[node], junctions.first_target[node + 1]):
-            junctions.room[target] = _deliver(junctions, closure, traffic, target)
-            fits &= traffic.inflow[junctions.targets[target]] <= junctions.room[target]
-        if not fits:
-            _solve_congested(junctions, closure, traffic, node)
+    _deliver(junctions, closure, traffic, 0, junctions.targets.size)
+    solved = -1
+    for target in range(junctions.targets.size):
+        overflows = traffic.inflow[junctions.targets[target]] > junctions.supply[target]
+        if overflows and junctions.target_node[target] != solved:
+            solved = junctions.target_node[target]
+            _solve_congested(junctions, closure, traffic, solved)
 
 
 @kernel
-def _deliver(junctions: Junctions, closure: Closure, traffic: Traffic, target: int) -> float:
-    """Pass the sources' outflows on to a target, and return its supply for that mix."""
+def _deliver(
+    junctions: Junctions, closure: Closure, traffic: Traffic, first: int, end: int
+) -> None:
+    """Pass the sources' outflows on to a range of targets, and find their supply for that mix."""
+    # Running sums that restart at each target: a nested loop or a scatter costs twice as much.
     flow = carried = 0.0
-    for movement in range(junctions.first_movement[target], junctions.first_movement[target + 1]):
-        source = junctions.movement_source[movement]
+    for movement in range(junctions.first_movement[first], junctions.first_movement[end]):
+        source, adds = junctions.movement_source[movement], junctions.adds[movement]
         turning = junctions.share[movement] * traffic.outflow[source]
-        flow += turning
-        carried += turning * traffic.marker[source]
-    cell = junctions.targets[target]
-    marker = carried / flow if flow > 0.0 else traffic.marker[cell]
-    traffic.inflow[cell] = flow
-    traffic.arriving[cell] = marker
-    return closure.supply(cell, marker, traffic.speed[cell])
+        flow = (flow if adds else 0.0) + turning
+        carried = (carried if adds else 0.0) + turning * traffic.marker[source]
+        junctions.running_flow[movement], junctions.running_marker[movement] = flow, carried
+    for target in range(np.uint64(first), np.uint64(end)):
+        cell, last = junctions.targets[target], junctions.last_movement[target]
+        flow, marker = junctions.running_flow[last], traffic.marker[cell]
+        if flow > 0.0:
+            marker = junctions.running_marker[last] / flow
+            junctions.supply[target] = closure.end_supply(cell, marker, traffic.speed[cell])
+        traffic.inflow[cell], traffic.arriving[cell] = flow, marker
 
 
 @kernel
 def _solve_congested(junctions: Junctions, closure: Closure, traffic: Traffic, node: int) -> None:
     """Supply depends on the mix of markers and the mix on the flows: repeat until they agree."""
+    first, end = junctions.first_target[node], junctions.first_target[node + 1]
     for _ in range(_MAX_ROUNDS):
         _share_supply(junctions, traffic, node)
-        settled = True
-        for target in range(junctions.first_target[node], junctions.first_target[node + 1]):
-            room = _deliver(junctions, closure, traffic, target)
-            if traffic.inflow[junctions.targets[target]] > 0.0:
-                settled &= abs(room - junctions.room[target]) <= _SETTLED * room
-                junctions.room[target] = room
-        if settled:
+        before = _total_supply(junctions, first, end)
+        _deliver(junctions, closure, traffic, first, end)
+        if abs(_total_supply(junctions, first, end) - before) <= _SETTLED * before:
             return
+
+
+@kernel
+def _total_supply(junctions: Junctions, first: int, end: int) -> float:
+    total = 0.0
+    for target in range(first, end):
+        total += junctions.supply[target]
+    return total
 
 
 @kernel
@@ -150,7 +178,7 @@ def _tightest_target(junctions: Junctions, traffic: Traffic, node: int) -> tuple
     """The target with the least supply left per unit of priority, and that ration."""
     tightest, least = junctions.first_target[node], math.inf
     for target in range(junctions.first_target[node], junctions.first_target[node + 1]):
-        left, claims = junctions.room[target], 0.0
+        left, claims = junctions.supply[target], 0.0
         first, end = junctions.first_movement[target], junctions.first_movement[target + 1]
         for movement in range(first, end):
             source = junctions.movement_source[movement]

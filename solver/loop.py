@@ -11,7 +11,7 @@ from solver.boundaries import Exits, Origins, count_boundaries, limit_exits, off
 from solver.jit import entry_point, kernel
 from solver.junctions import Junctions, solve_junctions
 from solver.records import Records, record
-from solver.traffic import Closure, Traffic
+from solver.traffic import Closure, Traffic, assess, relax
 
 _CLOCK = np.dtype([("time", "f8"), ("dt", "f8"), ("steps", "i8"), ("row", "i8"), ("changes", "i8")])
 _ROUND_OFF = 1e-9
@@ -48,8 +48,8 @@ def advance(system: System, until: float, max_steps: int) -> None:
         system.clock[0],
     )
     last_step = clock["steps"] + max_steps
+    assess(closure, traffic)
     while True:
-        godunov.assess(closure, traffic)
         clock["changes"] = apply_changes(system.agenda, clock["changes"], clock["time"])
         finished = clock["row"] == records.end.size
         if finished or clock["time"] >= until or clock["steps"] == last_step:
@@ -79,4 +79,4 @@ def _step(system: System, row: int, dt: float) -> None:
     record(system.records, row, closure, traffic, origins, dt)
     count_boundaries(origins, exits, traffic, dt)
     godunov.transport(traffic, dt)
-    closure.relax(traffic, dt)
+    relax(closure, traffic, dt)

@@ -37,10 +37,11 @@ def record(
 ) -> None:
     """Add a step, between finding its flows and moving its vehicles."""
     for cell in range(traffic.density.size):
-        density = traffic.density[cell]
-        queued = dt if closure.is_queue(cell, density, traffic.speed[cell]) else 0.0
         records.entered[row, cell] += traffic.inflow[cell] * dt
         records.left[row, cell] += traffic.outflow[cell] * dt
+    for cell in range(traffic.density.size):
+        density = traffic.density[cell]
+        queued = dt if closure.is_queue(cell, density, traffic.speed[cell]) else 0.0
         records.presence[row, cell] += density * dt
         records.queued[row, cell] += queued
     for origin in range(origins.cell.size):

@@ -15,9 +15,7 @@ The marker is s = σ/v_c, so that free traffic (s ≥ 1) stays free on another k
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.arrays import Floats, floats
+from solver.arrays import Floats, floats, zeros
 from solver.jit import kernel_methods
 from solver.traffic import Traffic
 
@@ -40,6 +38,7 @@ class Diagram(NamedTuple):
 class RoadClosure(NamedTuple):
     free_speed: Floats
     critical_speed: Floats
+    capacity: Floats
     critical_density: Floats
     slope: Floats
     """The speed that free traffic loses per unit of density."""
@@ -49,7 +48,7 @@ class RoadClosure(NamedTuple):
     relaxation_time: Floats
     max_step: float
     decay: Floats
-    """exp(−Δt/τ), kept for as long as Δt stays `decay_step[0]`."""
+    """exp(-Δt/τ), kept for as long as Δt stays `decay_step[0]`."""
     decay_step: Floats
 
     def equilibrium_speed(self, cell: int, density: float) -> float:
@@ -79,6 +78,11 @@ class RoadClosure(NamedTuple):
         capacity = self.congested_flow(cell, sonic, memory)
         return flow if self.equilibrium_speed(cell, density) >= sonic else capacity
 
+    def end_supply(self, cell: int, marker: float, speed: float) -> float:
+        if marker >= 1.0 and speed >= self.critical_speed[cell]:
+            return float(self.capacity[cell])
+        return self.supply(cell, marker, speed)
+
     def supply(self, cell: int, marker: float, speed: float) -> float:
         memory, drop = min(marker, 1.0) * self.critical_speed[cell], self.capacity_drop[cell]
         # V of the state between the two waves, which has the arriving marker and the cell's speed.
@@ -104,15 +108,16 @@ class RoadClosure(NamedTuple):
     def longest_step(self, traffic: Traffic) -> float:
         return self.max_step
 
-    def relax(self, traffic: Traffic, dt: float) -> None:
-        cells = traffic.density.size
+    def prepare_relaxation(self, traffic: Traffic, dt: float) -> None:
         if dt != self.decay_step[0]:
             self.decay_step[0] = dt
-            for cell in range(cells):
+            for cell in range(self.decay.size):
                 self.decay[cell] = math.exp(-dt / self.relaxation_time[cell])
-        for cell in range(cells):
-            target = self.equilibrium_speed(cell, traffic.density[cell]) / self.critical_speed[cell]
-            traffic.marker[cell] = target + (traffic.marker[cell] - target) * self.decay[cell]
+
+    def relaxed(self, cell: int, density: float, marker: float) -> float:
+        target = self.equilibrium_speed(cell, density) / self.critical_speed[cell]
+        relaxed: float = target + (marker - target) * self.decay[cell]
+        return relaxed
 
 
 def road_closure(diagram: Diagram, max_step: float) -> RoadClosure:
@@ -121,13 +126,14 @@ def road_closure(diagram: Diagram, max_step: float) -> RoadClosure:
     return RoadClosure(
         free_speed=floats(diagram.free_speed),
         critical_speed=floats(diagram.critical_speed),
-        critical_density=critical_density,
-        slope=(diagram.free_speed - diagram.critical_speed) / critical_density,
-        wave_speed=diagram.capacity / (diagram.jam_density - critical_density),
+        capacity=floats(diagram.capacity),
+        critical_density=floats(critical_density),
+        slope=floats((diagram.free_speed - diagram.critical_speed) / critical_density),
+        wave_speed=floats(diagram.capacity / (diagram.jam_density - critical_density)),
         jam_density=floats(diagram.jam_density),
         capacity_drop=floats(diagram.capacity_drop),
         relaxation_time=floats(diagram.relaxation_time),
         max_step=float(max_step),
-        decay=np.ones_like(critical_density),
-        decay_step=np.zeros(1),
+        decay=zeros(critical_density.size),
+        decay_step=zeros(1),
     )

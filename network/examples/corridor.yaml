@@ -2,7 +2,7 @@ format: 1
 name: Riverside motorway, weekday morning
 description: >
   An invented 14 km commuter corridor with three interchanges. The Mill Road on-ramp overloads the
-  bridge soon after 07:00. The queue reaches back past Orchard Lane, and clears by about 09:30.
+  bridge soon after 07:00. The queue reaches back past Orchard Lane, and clears by about 09:00.
 start: "05:30"
 duration: 5 h
 

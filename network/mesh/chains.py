@@ -48,7 +48,7 @@ def find_chains(graph: RoadGraph, breaks: Container[str]) -> list[Chain]:
 
     # Roads that follow another come last: any still unvisited by then lie on a ring.
     followers = {road.id for road in successor.values()}
-    roads: list[Road] = [road for *_, road in graph.edges(data="road")]
+    roads = [edge["road"] for *_, edge in graph.edges(data=True)]
     chains, visited = [], set()
     for first in sorted(roads, key=lambda road: (road.id in followers, road.id)):
         members = []

@@ -1,0 +1,44 @@
+"""Small scenarios written in Python, and the figures that tests read from their results."""
+
+import numpy as np
+import pytest
+
+DIAGRAM = {
+    "free_speed": "110 km/h",
+    "critical_speed": "85 km/h",
+    "capacity_per_lane": 2100,
+    "jam_density_per_lane": "140 veh/km",
+}
+
+
+def road(id, ends_at, metres, lanes=1, **more):
+    """`ends_at` names both nodes: "AB" or ("north", "south")."""
+    source, target = ends_at
+    return {"id": id, "from": source, "to": target, "length": f"{metres} m", "lanes": lanes, **more}
+
+
+def scenario(roads, flows=None, duration="1 h", drop="10%", **more):
+    return {
+        "duration": duration,
+        "defaults": DIAGRAM | {"capacity_drop": drop},
+        "roads": roads,
+        "demand": [{"road": id, "flow": flow} for id, flow in (flows or {}).items()],
+        **more,
+    }
+
+
+def hours(result):
+    totals = result.summary["totals"]
+    return totals["vehicle_hours"] + totals["waiting_hours"]
+
+
+def steady(result, road_id, column="outflow_veh_h"):
+    """The mean from minute 40 to 60."""
+    rows = result.road(road_id)
+    return np.mean(rows[column][(rows["start_s"] >= 2400) & (rows["end_s"] <= 3600)])
+
+
+def assert_balanced(result):
+    count = result.summary["vehicles"]
+    accounted = count["exited"] + count["on_roads"] + count["waiting"]
+    assert accounted == pytest.approx(count["initial"] + count["demanded"], rel=1e-9)

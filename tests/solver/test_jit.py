@@ -1,0 +1,46 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import roadwave
+import solver
+
+
+def python(code, folder, **environment):
+    command = [sys.executable, "-c", code]
+    env = os.environ | environment
+    return subprocess.check_output(command, cwd=folder, env=env, text=True).split()
+
+
+def test_the_cache_is_used_until_any_source_changes(tmp_path):
+    package = tmp_path / "solver"
+    package.mkdir()
+    shutil.copy(Path(solver.__file__).with_name("jit.py"), package)
+    (package / "__init__.py").touch()
+    (package / "outer.py").write_text(
+        "from solver import inner, jit\n@jit.entry_point\ndef answer(): return inner.value()\n"
+    )
+    ask = (
+        "from solver import jit, outer\n"
+        "with jit.announcing_compilation(lambda: print('compiling')): print(outer.answer())"
+    )
+
+    def answer_with(value):
+        inner = f"from solver import jit\n@jit.kernel\ndef value(): return {value}\n"
+        (package / "inner.py").write_text(inner)
+        return python(ask, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+
+    assert answer_with(1) == ["compiling", "1"]
+    assert answer_with(1) == ["1"]
+    assert answer_with(22) == ["compiling", "22"]
+
+
+def test_plain_python_gives_the_compiled_result(cases):
+    path, short = str(cases / "give-way.yaml"), {"duration": "8 min"}
+    code = f"import roadwave; print(*roadwave.run({path!r}, {short}).summary['totals'].values())"
+    plain = map(float, python(code, cases, NUMBA_DISABLE_JIT="1"))
+    assert list(plain) == pytest.approx(list(roadwave.run(path, short).summary["totals"].values()))
