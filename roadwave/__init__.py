@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from network.errors import ScenarioError as ScenarioError
     from network.errors import SimulationError as SimulationError
     from network.result import Result as Result
+    from network.riemann import exact_riemann as exact_riemann
     from network.scenario import Scenario as Scenario
     from network.scenario import load as load
     from network.simulation import Simulation as Simulation
@@ -28,6 +29,7 @@ _HOMES = {
     "Simulation": "network.simulation",
     "SimulationError": "network.errors",
     "Table": "network.table",
+    "exact_riemann": "network.riemann",
     "load": "network.scenario",
     "run": "network.simulation",
 }
