@@ -13,6 +13,7 @@ from network.scenario.series import Series, Steps
 from network.scenario.units import parse_duration
 
 if TYPE_CHECKING:
+    from network.scenario.desired_speed import SpeedTable, Window
     from network.scenario.entries import LEAVE
     from network.scenario.loading import Source, load
     from network.scenario.overrides import parse_assignment
@@ -25,6 +26,8 @@ else:
         "parse_assignment": "overrides",
         "Road": "resolved",
         "Scenario": "resolved",
+        "SpeedTable": "desired_speed",
+        "Window": "desired_speed",
     }
 
     def __getattr__(name):
@@ -40,7 +43,9 @@ __all__ = [
     "Scenario",
     "Series",
     "Source",
+    "SpeedTable",
     "Steps",
+    "Window",
     "load",
     "parse_assignment",
     "parse_duration",

@@ -4,11 +4,15 @@ import json
 
 from network.errors import ScenarioError
 from network.scenario.clock import DAY, Clock
+from network.scenario.combinations import check_kinetic_closure, check_road_closure
 from network.scenario.document import REFUSED, Findings
 from network.scenario.entries import (
     Defaults,
     Demand,
+    Entry,
     Exit,
+    Fleet,
+    Model,
     Node,
     RoadEntry,
     ScenarioFile,
@@ -16,12 +20,12 @@ from network.scenario.entries import (
     Timing,
     Turn,
 )
-from network.scenario.limits import check_size
+from network.scenario.limits import check_size, estimate_size
 from network.scenario.references import check_references
 from network.scenario.resolved import Scenario, Timeline
 from network.scenario.roads import resolve_roads
 from network.scenario.timeline import Layout
-from network.scenario.validation import validate, validate_list
+from network.scenario.validation import validate, validate_block, validate_list
 from network.scenario.wording import closest, suggestion
 
 
@@ -29,19 +33,27 @@ def build(findings: Findings) -> Scenario:
     """Raises ScenarioError if there is any fault, those already found included."""
     document = findings.document
     _check_keys(findings)
-    settings = validate(Settings, _part(findings, Settings), (), findings)
-    written_defaults = {} if document.get("defaults") is None else document["defaults"]
-    defaults = validate(Defaults, written_defaults, ("defaults",), findings)
+    model = validate_block(Model, "model", findings)
+    _check_units(model, findings)
+    settings = _settings(findings)
+    fleet = validate_block(Fleet, "fleet", findings)
+    defaults = validate_block(Defaults, "defaults", findings)
     nodes = validate_list(Node, "nodes", findings)
     road_entries = validate_list(RoadEntry, "roads", findings)
     demand = validate_list(Demand, "demand", findings)
     turns = validate_list(Turn, "turns", findings)
     exits = validate_list(Exit, "exits", findings)
 
-    roads = resolve_roads(road_entries, defaults, findings) if defaults else []
+    roads = resolve_roads(road_entries, defaults, findings) if defaults else {}
     check_references(findings)
-    if settings and roads:
-        check_size(settings, roads, findings)
+    if settings and model and fleet:
+        if model.closure == "kinetic":
+            check_kinetic_closure(model, fleet, settings.numerics, roads, findings)
+        else:
+            check_road_closure(model, fleet, settings.numerics, demand, findings)
+    if settings and model and roads:
+        size = estimate_size(settings, model, roads.values(), demand.values())
+        check_size(size, len(roads), findings)
     clock = _clock(settings, findings)
     layout = Layout(clock or _stand_in_clock(), findings)
     timeline = Timeline(
@@ -49,11 +61,11 @@ def build(findings: Findings) -> Scenario:
         layout.shares({i: turn for i, turn in turns.items() if clock or _is_constant(turn)}),
         layout.exit_limits(exits if clock else {}),
     )
-    if findings.problems or not settings or not clock:
+    if findings.problems or not settings or not clock or not model or not fleet:
         raise ScenarioError(dict.fromkeys(findings.problems))
 
     if not any(any(flow.values) for flow in timeline.inflows.values()) and not any(
-        part.density for road in roads for part in road.initial
+        part.density for road in roads.values() for part in road.initial
     ):
         findings.warnings.append("there is no demand during the run, so the roads stay empty")
     return Scenario.model_construct(
@@ -63,11 +75,13 @@ def build(findings: Findings) -> Scenario:
         demand_scale=settings.demand_scale,
         units=settings.units,
         clock=clock,
+        model=model,
+        fleet=fleet,
         numerics=settings.numerics,
         output=settings.output,
         warnings=findings.warnings,
         nodes=list(nodes.values()),
-        roads=roads,
+        roads=list(roads.values()),
         demand=list(demand.values()),
         turns=list(turns.values()),
         exits=list(exits.values()),
@@ -85,6 +99,34 @@ def _check_keys(findings: Findings) -> None:
     if document.get("roads") in (None, []):
         example = "{id: main, from: A, to: B, length: 2 km, lanes: 2}"
         findings.fault(("roads",), f"a scenario needs at least one road, such as {example}")
+
+
+def _check_units(model: Model | None, findings: Findings) -> None:
+    """Raises ScenarioError where units and closure disagree, as no quantity can then be read."""
+    if not model:
+        return
+    units = findings.document.get("units")
+    if model.closure == "road" and units == "none":
+        cause = "none is for the kinetic closure only; set model.closure to kinetic"
+    elif model.closure == "kinetic" and units in ("metric", "us"):
+        cause = f"the kinetic closure is dimensionless, so units must be none, not {units}"
+    else:
+        return
+    findings.fault(("units",), cause)
+    raise ScenarioError(findings.problems)
+
+
+def _settings(findings: Findings) -> Settings | None:
+    settings = validate(Settings, _part(findings, Settings), (), findings)
+    if not (settings and findings.dimensionless):
+        return settings
+    numerics = _with_default(settings.numerics, "cell_length", 0.01)
+    output = _with_default(settings.output, "interval", settings.duration / 10)
+    return settings.model_copy(update={"units": "none", "numerics": numerics, "output": output})
+
+
+def _with_default(entry: Entry, key: str, value: float) -> Entry:
+    return entry if key in entry.model_fields_set else entry.model_copy(update={key: value})
 
 
 def _part(findings: Findings, model: type[Timing]) -> dict[str, object]:

@@ -91,6 +91,13 @@ def name_of(entry: object, key: str) -> str | None:
     return found[0] if found else None
 
 
+def is_dimensionless(document: Block) -> bool:
+    """Whether quantities are bare numbers, as they are under the kinetic closure."""
+    model = document.get("model")
+    kinetic = isinstance(model, dict) and model.get("closure") == "kinetic"
+    return kinetic or document.get("units") == "none"
+
+
 def path_step(name: str) -> str:
     """One step of a dotted path."""
     if re.fullmatch(r"[^.\[\]=\"']+", name) and name.isprintable():
@@ -105,6 +112,10 @@ class Findings:
         self.document = document
         self.problems: list[Problem] = []
         self.warnings: list[str] = []
+
+    @property
+    def dimensionless(self) -> bool:
+        return is_dimensionless(self.document)
 
     def fault(self, location: Location, cause: str) -> None:
         field, source = self.place(location)

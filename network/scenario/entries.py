@@ -2,15 +2,27 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from network.scenario import fields
+from network.scenario.desired_speed import DesiredSpeed, SpeedTable, Window, linear
 
 LEAVE = "leave"
 """In a turn, the share whose trips end at the node."""
 
+DIAGRAM_KEYS = (
+    "free_speed",
+    "critical_speed",
+    "capacity_per_lane",
+    "jam_density_per_lane",
+    "capacity_drop",
+    "relaxation_time",
+)
+
 Kind = Literal["motorway", "on_ramp", "off_ramp", "street"]
 Ends = Literal["fixed", "open", "periodic"]
+Units = Literal["metric", "us", "none"]
+Scheme = Literal["godunov", "weno5", "weno5-nonconservative", "particles"]
 Point = tuple[fields.Coordinate, fields.Coordinate]
 
 
@@ -58,6 +70,13 @@ class Properties(Entry):
     relaxation_time: fields.RelaxationTime | None = None
     priority: fields.Priority | None = None
 
+    @field_validator(*DIAGRAM_KEYS, mode="before")
+    @classmethod
+    def _needs_road_closure(cls, value: object, info: ValidationInfo) -> object:
+        if info.context:
+            raise ValueError("is for the road closure only; model sets the kinetic closure's flow")
+        return value
+
 
 class Defaults(Properties):
     """Properties for all roads or, under a kind's name, for the roads of that kind."""
@@ -97,6 +116,7 @@ class Demand(Entry):
 
     road: fields.Id
     flow: fields.FlowSeries
+    entry_speed: fields.Speed = 1.0
 
 
 class Turn(Entry):
@@ -120,10 +140,56 @@ class Exit(Entry):
         return self
 
 
+class Model(Entry):
+    """The closure of the equations, and its parameters."""
+
+    closure: Literal["road", "kinetic"] = "road"
+    gamma: fields.Gamma = 0.5
+    headway: fields.Headway = 1.0
+    sensitivity: Literal["density", "constant"] = "density"
+    first_order: fields.Switch = False
+    noise: fields.Share = 0.0
+
+
+class Acc(Entry):
+    """The vehicles with adaptive cruise control."""
+
+    share: fields.Share
+    cost: fields.Cost = 0.25
+
+
+class Cacc(Acc):
+    """The vehicles with cooperative adaptive cruise control."""
+
+    look_ahead: fields.Length = Field(default_factory=lambda: 300.0)
+    desired_speed: DesiredSpeed = Field(default_factory=linear)
+
+
+class Fleet(Entry):
+    """The driver assistance on the roads."""
+
+    acc: Acc | None = None
+    cacc: Cacc | None = None
+
+    @property
+    def desired_speed(self) -> SpeedTable | Window:
+        return self.cacc.desired_speed if self.cacc else linear()
+
+
+class Particles(Entry):
+    """The settings of the scheme particles."""
+
+    count: fields.ParticleCount = 100_000
+    epsilon: fields.Epsilon = 0.02
+    seed: fields.Seed = 0
+
+
 class Numerics(Entry):
-    """How the roads are cut into cells."""
+    """How the roads are cut into cells, and solved."""
 
     cell_length: fields.Length = Field(default_factory=lambda: 100.0)
+    scheme: Scheme = "godunov"
+    particles: Particles = Field(default_factory=Particles)
 
 
 class Output(Entry):
@@ -137,13 +203,20 @@ class Timing(Entry):
     start: fields.Start | None = None
     timezone: fields.Timezone = "UTC"
 
+    @field_validator("start", "timezone", mode="before")
+    @classmethod
+    def _needs_clock(cls, value: object, info: ValidationInfo) -> object:
+        if info.context:
+            raise ValueError("the kinetic closure has no clock, and counts from 0; remove it")
+        return value
+
 
 class Settings(Timing):
     format: fields.Format = 1
     name: fields.Text = "scenario"
     description: fields.Text = ""
     demand_scale: fields.Scale = 1.0
-    units: Literal["metric", "us"] = "metric"
+    units: Units = "metric"
     numerics: Numerics = Field(default_factory=Numerics)
     output: Output = Field(default_factory=Output)
 
@@ -151,6 +224,8 @@ class Settings(Timing):
 class ScenarioFile(Settings):
     """A road network and its traffic. In place of a list, text names a CSV table."""
 
+    model: Model | None = None
+    fleet: Fleet | None = None
     defaults: Defaults | None = None
     nodes: list[Node] | str | None = None
     roads: list[RoadEntry] | str
@@ -162,4 +237,17 @@ class ScenarioFile(Settings):
 def json_schema() -> dict[str, Any]:
     """What `docs/scenario.schema.json` publishes."""
     dialect = "https://json-schema.org/draft/2020-12/schema"
-    return {"$schema": dialect, **ScenarioFile.model_json_schema(), "title": "roadwave scenario"}
+    with_unit = {"type": "string"}
+    road = {"properties": {"length": with_unit}}
+    kinetic = {
+        "type": "object",
+        "required": ["closure"],
+        "properties": {"closure": {"const": "kinetic"}},
+    }
+    return {
+        "$schema": dialect,
+        **ScenarioFile.model_json_schema(),
+        "title": "roadwave scenario",
+        "if": {"required": ["model"], "properties": {"model": kinetic}},
+        "else": {"properties": {"duration": with_unit, "roads": {"items": road}}},
+    }

@@ -1,6 +1,6 @@
 """The types of a scenario's values: how each is read, its range, and its JSON Schema.
 
-Quantities are read by the validation context, a `QuantityReader`.
+The validation context says whether the scenario is dimensionless.
 """
 
 import re
@@ -10,35 +10,42 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, PlainValidator, TypeAdapter, ValidationInfo
 
 from network.scenario import units
-from network.scenario.clock import find_zone, parse_moment, parse_start
+from network.scenario.clock import Moment, find_zone, parse_moment, parse_start
 from network.scenario.document import ID, MAX_ID
 from network.scenario.series import Series
 from network.scenario.units import Dimension, read_quantity
 from network.scenario.wording import quoted
 
-QuantityReader = Callable[[object, Dimension], float]
-
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 class Quantity:
-    """Reads a value of one dimension, and holds it to the range that makes sense on a road."""
+    """Reads a value of one dimension, and holds it to the range that makes sense on a road.
 
-    def __init__(self, dimension: Dimension, least: str, most: str) -> None:
+    `bare` is its range in a dimensionless scenario, if it is read differently there.
+    """
+
+    def __init__(
+        self, dimension: Dimension, least: str, most: str, bare: tuple[str, str] | None = None
+    ) -> None:
         self.dimension = dimension
         self.range = f"between {least} and {most}"
         self.least = read_quantity(least, dimension)
         self.most = read_quantity(most, dimension)
-        self.written: Any = float | str if "" in dimension.units else str
+        self.bare = Quantity(units.PLAIN, *bare) if bare else None
+        self.written: Any = float | str if bare or "" in dimension.units else str
 
     def read(self, value: object, info: ValidationInfo) -> float:
-        reader: QuantityReader = info.context or read_quantity
-        number = reader(value, self.dimension)
+        if info.context and self.bare:
+            return self.bare.within(units.read_bare(value), value)
+        return self.within(read_quantity(value, self.dimension), value)
+
+    def within(self, number: float, written: object) -> float:
         if self.least <= number <= self.most:
             return number
         if number < 0 <= self.least:
-            raise ValueError(f"must not be negative, but is {quoted(value)}")
-        raise ValueError(f"must be {self.range}, not {quoted(value)}")
+            raise ValueError(f"must not be negative, but is {quoted(written)}")
+        raise ValueError(f"must be {self.range}, not {quoted(written)}")
 
     def single(self) -> PlainValidator:
         return PlainValidator(self.read, json_schema_input_type=self.written)
@@ -49,11 +56,21 @@ class Quantity:
 
         def read(value: object, info: ValidationInfo) -> Series:
             if isinstance(value, dict):
-                return Series.from_written(points.validate_python(value, context=info.context))
+                values = points.validate_python(value, context=info.context)
+                return Series.from_written(values, _moment_parser(info))
             return Series({0.0: self.read(value, info)})
 
         written: Any = self.written
         return PlainValidator(read, json_schema_input_type=written | dict[str, written])
+
+
+def _moment_parser(info: ValidationInfo) -> Callable[[str], Moment]:
+    return units.parse_bare_time if info.context else parse_moment
+
+
+def _moment(text: str, info: ValidationInfo) -> str:
+    _moment_parser(info)(text)
+    return text
 
 
 def _text(value: object) -> str:
@@ -73,11 +90,22 @@ def _id(value: object) -> str:
     return text
 
 
-def _lanes(value: object) -> int:
-    lanes = read_quantity(value, units.PLAIN)
-    if not (lanes.is_integer() and 1 <= lanes <= 50):
-        raise ValueError(f"must be a whole number from 1 to 50, not {quoted(value)}")
-    return int(lanes)
+def _whole(least: int, most: int) -> PlainValidator:
+    def read(value: object) -> int:
+        number = read_quantity(value, units.PLAIN)
+        if not (number.is_integer() and least <= number <= most):
+            raise ValueError(
+                f"must be a whole number from {least} to {most:,}, not {quoted(value)}"
+            )
+        return int(number)
+
+    return PlainValidator(read, json_schema_input_type=int | str)
+
+
+def _switch(value: object) -> bool:
+    if (word := str(value).lower()) not in ("true", "false"):
+        raise ValueError(f"expected true or false, not {quoted(value)}")
+    return word == "true"
 
 
 def _format(value: object) -> int:
@@ -98,30 +126,46 @@ def _readable_by(parse: Callable[[str], object]) -> AfterValidator:
 
 Text = Annotated[str, PlainValidator(_text, json_schema_input_type=str | float)]
 Id = Annotated[str, PlainValidator(_id, json_schema_input_type=str | float)]
-Lanes = Annotated[int, PlainValidator(_lanes, json_schema_input_type=int | str)]
+Lanes = Annotated[int, _whole(1, 50)]
+ParticleCount = Annotated[int, _whole(1, 5_000_000)]
+Seed = Annotated[int, _whole(0, 2**32 - 1)]
+Switch = Annotated[bool, PlainValidator(_switch, json_schema_input_type=bool | str)]
 Format = Annotated[int, PlainValidator(_format, json_schema_input_type=int | str)]
 Start = Annotated[Text, _readable_by(parse_start)]
 Timezone = Annotated[Text, _readable_by(find_zone)]
-_MomentText = Annotated[str, _readable_by(parse_moment)]
+_MomentText = Annotated[str, AfterValidator(_moment)]
 
-Duration = Annotated[float, Quantity(units.TIME, "0.1 s", "366 d").single()]
+_EXTENT = ("1e-6", "1e6")
+_STATE = ("0", "1000")
+
+Duration = Annotated[float, Quantity(units.TIME, "0.1 s", "366 d", _EXTENT).single()]
 RelaxationTime = Annotated[float, Quantity(units.TIME, "0.001 s", "366 d").single()]
-Length = Annotated[float, Quantity(units.LENGTH, "0.01 m", "10000 km").single()]
-Position = Annotated[float, Quantity(units.LENGTH, "0 m", "10000 km").single()]
-Milepost = Annotated[float, Quantity(units.LENGTH, "-10000 km", "10000 km").single()]
-Coordinate = Annotated[float, Quantity(units.COORDINATE, "-1e9", "1e9").single()]
+Length = Annotated[float, Quantity(units.LENGTH, "0.01 m", "10000 km", _EXTENT).single()]
+Position = Annotated[float, Quantity(units.LENGTH, "0 m", "10000 km", ("0", "1e6")).single()]
+Milepost = Annotated[
+    float, Quantity(units.LENGTH, "-10000 km", "10000 km", ("-1e6", "1e6")).single()
+]
+Coordinate = Annotated[float, Quantity(units.COORDINATE, "-1e9", "1e9", ("-1e9", "1e9")).single()]
 Longitude = Annotated[float, Quantity(units.PLAIN, "-180", "180").single()]
 Latitude = Annotated[float, Quantity(units.PLAIN, "-90", "90").single()]
 RoadSpeed = Annotated[float, Quantity(units.SPEED, "1 km/h", "500 km/h").single()]
 Capacity = Annotated[float, Quantity(units.FLOW, "1 veh/h", "20000 veh/h").single()]
 JamDensity = Annotated[float, Quantity(units.DENSITY, "1 veh/km", "2000 veh/km").single()]
-Density = Annotated[float, Quantity(units.DENSITY, "0 veh/km", "2000 veh/km").single()]
+Density = Annotated[float, Quantity(units.DENSITY, "0 veh/km", "2000 veh/km", _STATE).single()]
 CapacityDrop = Annotated[float, Quantity(units.SHARE, "0%", "40%").single()]
 Priority = Annotated[float, Quantity(units.PLAIN, "1e-6", "1e9").single()]
 Scale = Annotated[float, Quantity(units.FACTOR, "0", "1000").single()]
+Gamma = Annotated[float, Quantity(units.PLAIN, "1e-6", "1000").single()]
+Headway = Annotated[float, Quantity(units.PLAIN, "0", "1000").single()]
+Cost = Annotated[float, Quantity(units.PLAIN, "0", "1e9").single()]
+Epsilon = Annotated[float, Quantity(units.PLAIN, "1e-4", "1").single()]
 
-_SPEED = Quantity(units.SPEED, "0 km/h", "500 km/h")
+_SHARE = Quantity(units.SHARE, "0%", "100%")
+Share = Annotated[float, _SHARE.single()]
+_SPEED = Quantity(units.SPEED, "0 km/h", "500 km/h", _STATE)
 Speed = Annotated[float, _SPEED.single()]
 SpeedSeries = Annotated[Series, _SPEED.series()]
-FlowSeries = Annotated[Series, Quantity(units.FLOW, "0 veh/h", "1000000 veh/h").series()]
-ShareSeries = Annotated[Series, Quantity(units.SHARE, "0%", "100%").series()]
+FlowSeries = Annotated[
+    Series, Quantity(units.FLOW, "0 veh/h", "1000000 veh/h", ("0", "1e6")).series()
+]
+ShareSeries = Annotated[Series, _SHARE.series()]

@@ -1,10 +1,10 @@
 """How large a run may be. Sizes are estimated from the scenario, before anything is allocated."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from network.scenario.document import Findings
-from network.scenario.entries import Settings
+from network.scenario.entries import Demand, Model, Settings
 from network.scenario.resolved import Road
 
 MAX_CELLS = 5_000_000
@@ -14,37 +14,62 @@ MAX_FIELD_VALUES = 50_000_000
 
 _STEP_COST = 100
 """A time step costs about this many cell updates, however few the cells."""
+_PARTICLE_COST = 10
+"""Moving a particle for one step costs about this many cell updates."""
 
 
 class Size(NamedTuple):
     cells: float
     steps: float
     intervals: float
+    bins: float = 0.0
+    particles: int = 0
 
     @property
     def cell_updates(self) -> float:
-        return (self.cells + _STEP_COST) * self.steps
+        return (self.cells + self.bins + _PARTICLE_COST * self.particles + _STEP_COST) * self.steps
 
 
-def estimate_size(settings: Settings, roads: Sequence[Road]) -> Size:
-    cell_length = settings.numerics.cell_length
-    return Size(
-        cells=sum(max(1.0, road.length / cell_length) for road in roads),
-        steps=settings.duration * max(road.free_speed for road in roads) / cell_length,
-        intervals=max(1.0, settings.duration / settings.output.interval),
-    )
+def estimate_size(
+    settings: Settings, model: Model, roads: Collection[Road], demand: Iterable[Demand]
+) -> Size:
+    numerics = settings.numerics
+    cells = sum(max(1.0, road.length / numerics.cell_length) for road in roads)
+    intervals = max(1.0, settings.duration / settings.output.interval)
+    if numerics.scheme == "particles":
+        epsilon = numerics.particles.epsilon
+        length = sum(road.length for road in roads)
+        bins = 4 * length / epsilon / model.headway if model.headway else 0.0
+        steps = 2.5 * settings.duration / epsilon
+        return Size(cells, steps, intervals, bins, numerics.particles.count)
+    steps = settings.duration * _fastest_wave(model, roads, demand) / numerics.cell_length
+    return Size(cells, steps, intervals)
 
 
-def check_size(settings: Settings, roads: Sequence[Road], findings: Findings) -> None:
-    size = estimate_size(settings, roads)
-    coarser, rarer = ("numerics", "cell_length"), ("output", "interval")
-    for field, need, limit, what in [
+def _fastest_wave(model: Model, roads: Collection[Road], demand: Iterable[Demand]) -> float:
+    speeds = [road.free_speed for road in roads]
+    if model.closure == "kinetic":
+        speeds += [entry.entry_speed for entry in demand]
+        for part in (part for road in roads for part in road.initial):
+            # Waves run backwards at up to ρP'(ρ), which is ρHγλ/2 without assistance.
+            sensitivity = part.density if model.sensitivity == "density" else 1.0
+            backward = part.density * model.headway * model.gamma * sensitivity / 2
+            speeds += [part.speed or 0.0, backward]
+    return max(speeds)
+
+
+def check_size(size: Size, roads: int, findings: Findings) -> None:
+    coarser = ("numerics", "cell_length"), "lengthen it, or simulate less"
+    rarer = ("output", "interval"), "lengthen it, or simulate less"
+    wider = ("numerics", "particles", "epsilon"), "raise it or model.headway, or shorten the road"
+    fewer = ("numerics", "particles"), "lower count, raise epsilon, or simulate less"
+    for (field, fix), need, limit, what in [
         (coarser, size.cells, MAX_CELLS, "cells"),
-        (rarer, size.intervals * len(roads), MAX_ROAD_ROWS, "result rows"),
+        (wider, size.cells + size.bins, MAX_CELLS, "cells and bins"),
+        (rarer, size.intervals * roads, MAX_ROAD_ROWS, "result rows"),
         (rarer, size.intervals * size.cells, MAX_FIELD_VALUES, "recorded cell states"),
-        (coarser, size.cell_updates, MAX_CELL_UPDATES, "cell updates"),
+        (fewer if size.particles else coarser, size.cell_updates, MAX_CELL_UPDATES, "cell updates"),
     ]:
         if need > limit:
-            cause = f"gives {need:,.0f} {what}, and the limit is {limit:,}"
-            findings.fault(field, f"{cause}; lengthen it, or simulate less")
+            findings.fault(field, f"gives {need:,.0f} {what}, and the limit is {limit:,}; {fix}")
             return

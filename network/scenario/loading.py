@@ -48,7 +48,7 @@ def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
 
     findings = Findings(document)
     findings.problems += problems
-    for path, value in (set or {}).items():
+    for path, value in sorted((set or {}).items(), key=_closure_first):
         try:
             steps = parse_path(path)
             if len(steps) > 1 and steps[0] in TABLES:
@@ -60,6 +60,11 @@ def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
     for key in TABLES:
         _inline(key, folder, findings)
     return build(findings)
+
+
+def _closure_first(override: tuple[str, Any]) -> bool:
+    """The closure decides how a table is read, and a later override may need that table."""
+    return not override[0].startswith(("model", "units"))
 
 
 def _read_file(path: Path) -> tuple[Block, list[Problem]]:
@@ -89,6 +94,6 @@ def _inline(key: str, folder: Path | None, findings: Findings) -> None:
         findings.fault((key,), cause)
         return
     try:
-        document[key] = read_table(key, folder / name, findings.problems)
+        document[key] = read_table(key, folder / name, findings)
     except ValueError as error:
         findings.fault((key,), f"{quoted(name)}: {error}")

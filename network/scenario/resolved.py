@@ -1,11 +1,28 @@
-"""A valid scenario, in SI units (m, s, m/s, veh/s, veh/m) and with every default filled in."""
+"""A valid scenario, in SI units (m, s, m/s, veh/s, veh/m) and with every default filled in.
 
-from typing import Any, Literal, NamedTuple
+With `units: none` every quantity is the bare number that was written.
+"""
+
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from network.scenario.clock import Clock
-from network.scenario.entries import Demand, Ends, Exit, Initial, Kind, Node, Numerics, Output, Turn
+from network.scenario.desired_speed import SpeedTable, Window
+from network.scenario.entries import (
+    Demand,
+    Ends,
+    Exit,
+    Fleet,
+    Initial,
+    Kind,
+    Model,
+    Node,
+    Numerics,
+    Output,
+    Turn,
+    Units,
+)
 from network.scenario.series import Steps
 
 
@@ -51,8 +68,10 @@ class Scenario(BaseModel):
     description: str
     duration: float
     demand_scale: float
-    units: Literal["metric", "us"]
+    units: Units
     clock: Clock
+    model: Model
+    fleet: Fleet
     numerics: Numerics
     output: Output
     warnings: list[str]
@@ -64,6 +83,11 @@ class Scenario(BaseModel):
     timeline: Timeline = Field(repr=False)
     document: dict[str, Any] = Field(repr=False)
     """As written, with overrides applied and tables inlined. It loads to an equal scenario."""
+
+    @property
+    def desired_speed(self) -> SpeedTable | Window:
+        """What CACC and the first-order limit steer towards under the kinetic closure."""
+        return self.fleet.desired_speed
 
     def inflows(self) -> dict[str, Steps]:
         """The flow that wants to enter each road with demand, times `demand_scale`."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from network.scenario.document import Findings, Location
-from network.scenario.entries import Defaults, Kind, Properties, RoadEntry
+from network.scenario.entries import DIAGRAM_KEYS, Defaults, Kind, Properties, RoadEntry
 from network.scenario.resolved import Road
 from network.scenario.units import DENSITY, FLOW, LENGTH, SPEED, read_quantity, show
 from network.scenario.wording import listed
@@ -32,16 +32,22 @@ STANDARD: dict[Kind, dict[str, float]] = {
     "off_ramp": _standard("70 km/h", "1800 veh/h", 0.1),
     "street": _standard("50 km/h", "1800 veh/h", 0.0),
 }
+_NOMINAL = dict.fromkeys(DIAGRAM_KEYS, 1.0) | {"lanes": 1, "capacity_drop": 0.0}
+"""The kinetic closure has no diagram. These are the scales that its quantities are shares of."""
 _NO_PROPERTIES = Properties()
 
 
 def resolve_roads(
     entries: Mapping[int, RoadEntry], defaults: Defaults, findings: Findings
-) -> list[Road]:
-    roads, fast_ramps = [], []
+) -> dict[int, Road]:
+    roads, fast_ramps = {}, []
     for index, entry in entries.items():
         at = ("roads", index)
-        road, origins = _inherit(entry, defaults)
+        road, origins = _inherit(entry, defaults, findings.dimensionless)
+        roads[index] = road
+        _check_stretches(road, at, findings)
+        if findings.dimensionless:
+            continue
         if cause := _diagram_fault(road, origins):
             own = [key for key in cause[0] if getattr(entry, key) is not None]
             findings.fault((*at, *own[:1]), cause[1])
@@ -52,7 +58,6 @@ def resolve_roads(
             and road.free_speed > STANDARD[road.kind]["free_speed"]
         ):
             fast_ramps.append(road)
-        roads.append(road)
     if fast_ramps:
         findings.warnings.append(
             f"a motorway's free_speed ({_speed(fast_ramps[0].free_speed)}) passes from defaults to "
@@ -62,14 +67,16 @@ def resolve_roads(
     return roads
 
 
-def _inherit(entry: RoadEntry, defaults: Defaults) -> tuple[Road, dict[str, str]]:
+def _inherit(
+    entry: RoadEntry, defaults: Defaults, dimensionless: bool
+) -> tuple[Road, dict[str, str]]:
     """The complete road, and in words where each property came from."""
     kind = entry.kind or defaults.kind
     layers = {
         "the road's own": vars(entry),
         f"from defaults.{kind}": vars(getattr(defaults, kind) or _NO_PROPERTIES),
         "from defaults": vars(defaults),
-        f"standard for {kind}": STANDARD[kind],
+        f"standard for {kind}": _NOMINAL if dimensionless else STANDARD[kind],
     }
     values: dict[str, Any] = {**vars(entry), "kind": kind}
     origins = {}
@@ -107,7 +114,8 @@ def _diagram_fault(road: Road, origins: Mapping[str, str]) -> tuple[list[str], s
     return None
 
 
-def _check_initial(road: Road, at: Location, findings: Findings) -> None:
+def _check_stretches(road: Road, at: Location, findings: Findings) -> None:
+    shown = "{:g}".format if findings.dimensionless else _metres
     covered = 0.0
     for index, part in sorted(enumerate(road.initial), key=lambda item: item[1].between):
         here = (*at, "initial", index)
@@ -115,14 +123,17 @@ def _check_initial(road: Road, at: Location, findings: Findings) -> None:
         if start >= end:
             findings.fault((*here, "between"), "must go from a smaller position to a larger one")
         elif end > road.length * _ROUNDING:
-            findings.fault(
-                (*here, "between"), f"goes past the road's end at {_metres(road.length)}"
-            )
+            findings.fault((*here, "between"), f"goes past the road's end at {shown(road.length)}")
         else:
             if start * _ROUNDING < covered:
-                cause = f"overlaps another stretch, which ends at {_metres(covered)}"
+                cause = f"overlaps another stretch, which ends at {shown(covered)}"
                 findings.fault((*here, "between"), cause)
             covered = max(covered, end)
+
+
+def _check_initial(road: Road, at: Location, findings: Findings) -> None:
+    for index, part in enumerate(road.initial):
+        here = (*at, "initial", index)
         if part.density > road.jam_density_per_lane * _ROUNDING:
             cause = f"is above the jam density, {_density(road.jam_density_per_lane)} per lane"
             findings.fault((*here, "density"), cause)

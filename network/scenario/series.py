@@ -2,13 +2,13 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import time
 from functools import lru_cache
 from typing import NamedTuple, Self
 
-from network.scenario.clock import DAY, Clock, Moment, parse_moment
+from network.scenario.clock import DAY, Clock, Moment
 from network.scenario.wording import quoted
 
 
@@ -29,13 +29,13 @@ class Series:
     points: Mapping[Moment, float]
 
     @classmethod
-    def from_written(cls, written: Mapping[str, float]) -> Self:
+    def from_written(cls, written: Mapping[str, float], parse: Callable[[str], Moment]) -> Self:
         """Raises ValueError where the times, each valid, do not go together."""
         if not written:
             raise ValueError("is empty; give one value, or {time: value}")
         spelling: dict[Moment, str] = {}
         for text in written:
-            if (first := spelling.setdefault(parse_moment(text), text)) != text:
+            if (first := spelling.setdefault(parse(text), text)) != text:
                 raise ValueError(f"{quoted(first)} and {quoted(text)} are the same time")
         if len({isinstance(moment, time) for moment in spelling}) > 1:
             raise ValueError("mixes times of day, which repeat daily, with offsets or dates")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from network.errors import Problem
 from network.scenario import units
 from network.scenario.cells import Numbers, Row, split_rows
-from network.scenario.document import REFUSED, Block
+from network.scenario.document import REFUSED, Block, Findings
 from network.scenario.text import read_text
 from network.scenario.units import Dimension
 from network.scenario.wording import closest, listed, quoted
@@ -57,13 +57,13 @@ class Column(NamedTuple):
     unit: str
 
 
-def read_table(key: str, path: Path, problems: list[Problem]) -> Any:
+def read_table(key: str, path: Path, findings: Findings) -> Any:
     """The entries of the scenario's list `key`, or REFUSED. Raises ValueError if unreadable."""
     table, headings = TABLES[key], _headings(key)
     rows, delimiter = split_rows(read_text(path), lambda cell: _slug(cell) in headings)
     if not rows:
         raise ValueError(f"found no header with the columns {listed(table.required, 'and')}")
-    reader = _Reader(key, str(path), problems)
+    reader = _Reader(key, str(path), findings)
     columns = reader.columns(rows[0])
     if columns is None:
         return REFUSED
@@ -91,11 +91,12 @@ def _headings(key: str) -> dict[str, Column]:
 
 
 class _Reader:
-    def __init__(self, key: str, file: str, problems: list[Problem]) -> None:
+    def __init__(self, key: str, file: str, findings: Findings) -> None:
         self.key = key
         self.required = set(TABLES[key].required)
         self.file = file
-        self.problems = problems
+        self.problems = findings.problems
+        self.dimensionless = findings.dimensionless
 
     def fault(self, source: str, cause: str) -> None:
         self.problems.append(Problem(self.key, cause, source))
@@ -158,7 +159,7 @@ class _Reader:
         if not dimension or not (parts := numbers.split(cell)) or parts[1][:1] in (":", "-", "/"):
             return cell
         number, unit = parts[0], parts[1] or column.unit
-        if not unit and "" not in dimension.units:
+        if not (unit or self.dimensionless or "" in dimension.units):
             cause = f"the column {column.key} needs a unit in its heading, as {_heading(column)}"
             self.fault(f"{self.file}:{header.line}", cause)
             return REFUSED

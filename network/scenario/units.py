@@ -73,6 +73,23 @@ def parse_duration(text: str) -> float:
     return seconds
 
 
+def parse_bare_time(text: str) -> float:
+    """A time in a dimensionless run. Raises ValueError with the cause."""
+    time = read_bare(text)
+    if time < 0:
+        raise ValueError(f"{quoted(text)} is negative")
+    return time
+
+
+def read_bare(value: object) -> float:
+    """A quantity of a dimensionless run. Raises ValueError with the cause."""
+    if _split(value, PLAIN)[1][:1].isalpha():
+        raise ValueError(
+            f"the kinetic closure has no units; write a bare number, not {quoted(value)}"
+        )
+    return read_quantity(value, PLAIN)
+
+
 def show(value: float, dimension: Dimension, unit: str) -> str:
     """An SI value in one of its dimension's units, for a message."""
     return f"{value / dimension.units[unit]:.6g} {unit}".replace(" %", "%")

@@ -7,7 +7,6 @@ from pydantic_core import ErrorDetails
 
 from network.scenario.document import REFUSED, Findings, Location
 from network.scenario.entries import Entry
-from network.scenario.units import read_quantity
 from network.scenario.wording import closest, quoted, suggestion
 
 E = TypeVar("E", bound=Entry)
@@ -16,7 +15,7 @@ E = TypeVar("E", bound=Entry)
 def validate(model: type[E], data: object, at: Location, findings: Findings) -> E | None:
     """The entry, or None with its faults reported."""
     try:
-        return model.model_validate(data, context=read_quantity)
+        return model.model_validate(data, context=findings.dimensionless)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
     misspelt = {
@@ -29,6 +28,12 @@ def validate(model: type[E], data: object, at: Location, findings: Findings) -> 
             steps = (step for step in error["loc"] if step != "[key]")
             findings.fault((*at, *steps), _cause(model, error))
     return None
+
+
+def validate_block(model: type[E], key: str, findings: Findings) -> E | None:
+    """A top-level mapping, which may be left out."""
+    written = findings.document.get(key)
+    return validate(model, {} if written is None else written, (key,), findings)
 
 
 def validate_list(model: type[E], key: str, findings: Findings) -> dict[int, E]:

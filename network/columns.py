@@ -1,0 +1,21 @@
+"""The names of result columns. A dimensionless run has the same columns, without their units."""
+
+DIMENSIONLESS = {
+    "start_s": "start",
+    "end_s": "end",
+    "inflow_veh_h": "inflow",
+    "outflow_veh_h": "outflow",
+    "density_veh_km_lane": "density",
+    "speed_km_h": "speed",
+    "x_km": "x",
+    "queue_km": "queue",
+    "vehicle_km": "vehicle_distance",
+    "vehicle_hours": "vehicle_time",
+    "waiting_hours": "waiting_time",
+    "delay_hours": "delay",
+}
+
+
+def column_name(metric_name: str, units: str) -> str:
+    """What a column is called in the results of a scenario with these `units`."""
+    return DIMENSIONLESS.get(metric_name, metric_name) if units == "none" else metric_name
