@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from network.scenario.clock import Clock
 from network.scenario.series import Series, Steps
-from network.scenario.units import parse_duration
+from network.scenario.units import parse_bare_time, parse_duration
 
 if TYPE_CHECKING:
     from network.scenario.desired_speed import SpeedTable, Window
@@ -48,5 +48,6 @@ __all__ = [
     "Window",
     "load",
     "parse_assignment",
+    "parse_bare_time",
     "parse_duration",
 ]

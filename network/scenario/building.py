@@ -102,7 +102,9 @@ def _check_keys(findings: Findings) -> None:
 
 
 def _check_units(model: Model | None, findings: Findings) -> None:
-    """Raises ScenarioError where units and closure disagree, as no quantity can then be read."""
+    """Raises ScenarioError where the closure or units are in doubt: no quantity can be read."""
+    if any(problem.field == "model.closure" for problem in findings.problems):
+        raise ScenarioError(findings.problems)
     if not model:
         return
     units = findings.document.get("units")

@@ -107,7 +107,9 @@ def test_published_schema_is_current_and_fits_the_cases(cases):
     assert documents
     for document in documents:
         validator.validate(document)
-        assert not validator.is_valid({**document, "duration": 3600})
+        assert validator.is_valid({**document, "duration": 3600}) == (
+            document.get("units") == "none"
+        )
 
 
 def test_the_manuals_example(write):
