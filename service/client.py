@@ -108,11 +108,14 @@ class Client:
         run_id: str,
         road: str | Sequence[str] | None = None,
         *,
-        from_: str | None = None,
-        until: str | None = None,
-        every: str | None = None,
+        from_: str | float | None = None,
+        until: str | float | None = None,
+        every: str | float | None = None,
     ) -> Table:
-        """Results by road and time. Times are written as in a scenario: `06:30`, `20 min`."""
+        """Results by road and time. Times are written as in a scenario: `06:30`, `20 min`.
+
+        For a dimensionless run they are bare numbers.
+        """
         window = {"from": from_, "until": until, "every": every}
         return self._table(f"{_path(run_id)}/roads", road=road, **window)
 

@@ -82,7 +82,11 @@ def query(
     ] = None,
     start: Annotated[
         str | None,
-        typer.Option("--from", metavar="TIME", help="06:30, '20 min', or a date and time."),
+        typer.Option(
+            "--from",
+            metavar="TIME",
+            help="06:30, '20 min', or a date and time. With units: none, a bare number.",
+        ),
     ] = None,
     until: Annotated[str | None, typer.Option(metavar="TIME", help="Written like --from.")] = None,
     every: Annotated[

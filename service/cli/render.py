@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from network.table import Table, write_csv
-from service.cli.text import aligned, duration, number, printable
+from service.cli.text import aligned, digits, duration, number, printable
 
 if TYPE_CHECKING:
     from network.scenario import Scenario
@@ -41,36 +41,46 @@ def warnings(messages: Iterable[object]) -> None:
 
 
 def scenario(checked: "Scenario") -> None:
-    units = _UNITS[checked.units]
-    length = sum(road.length for road in checked.roads) / 1000 / units.km
+    length = sum(road.length for road in checked.roads)
+    if checked.units == "none":
+        extent = f"length {length:g}, duration {checked.duration:g}"
+    else:
+        units = _UNITS[checked.units]
+        extent = (
+            f"{number(length / 1000 / units.km, 1)} {units.length}, {duration(checked.duration)}"
+        )
     count = len(checked.roads)
-    typer.echo(
-        f"{printable(checked.name)} is valid: {count:,} road{'s' * (count != 1)}, "
-        f"{number(length, 1)} {units.length}, {duration(checked.duration)}."
-    )
+    typer.echo(f"{printable(checked.name)} is valid: {count:,} road{'s' * (count != 1)}, {extent}.")
     warnings(checked.warnings)
 
 
 def summary(result: Mapping[str, Any]) -> None:
-    units, vehicles, totals = _UNITS[result["units"]], result["vehicles"], result["totals"]
+    bare = result["units"] == "none"
+    units = _UNITS["metric" if bare else result["units"]]
+    vehicles, totals = result["vehicles"], result["totals"]
     distance, hours = totals["vehicle_km"] / units.km, totals["vehicle_hours"]
-    rows = [
-        ("Vehicles demanded", number(vehicles["demanded"]), ""),
-        ("  exited", number(vehicles["exited"]), ""),
-        ("  still on the roads", number(vehicles["on_roads"]), ""),
-        ("  still waiting to enter", number(vehicles["waiting"]), ""),
-        ("Distance travelled", number(distance), f"veh-{units.length}"),
-        ("Time on the roads", number(hours, 1), "veh-h"),
-        ("Time waiting to enter", number(totals["waiting_hours"], 1), "veh-h"),
-        ("Delay", number(totals["delay_hours"], 1), "veh-h"),
+    measures = [
+        ("Vehicles demanded", vehicles["demanded"], 0, ""),
+        ("  exited", vehicles["exited"], 0, ""),
+        ("  still on the roads", vehicles["on_roads"], 0, ""),
+        ("  still waiting to enter", vehicles["waiting"], 0, ""),
+        ("Distance travelled", distance, 0, f"veh-{units.length}"),
+        ("Time on the roads", hours, 1, "veh-h"),
+        ("Time waiting to enter", totals["waiting_hours"], 1, "veh-h"),
+        ("Delay", totals["delay_hours"], 1, "veh-h"),
     ]
     if vehicles["initial"]:
-        rows.insert(0, ("Vehicles at the start", number(vehicles["initial"]), ""))
+        measures.insert(0, ("Vehicles at the start", vehicles["initial"], 0, ""))
     if hours:
-        rows.append(("Mean speed", number(distance / hours, 1), units.speed))
+        measures.append(("Mean speed", distance / hours, 1, units.speed))
+    rows = [
+        (name, digits(value), "") if bare else (name, number(value, decimals), unit)
+        for name, value, decimals, unit in measures
+    ]
+    span = f"Time 0 to {result['duration_s']:g}" if bare else duration(result["duration_s"])
     typer.echo(printable(result["scenario"]))
     typer.echo(
-        f"{duration(result['duration_s'])} simulated in {result['solve_seconds']:.2f} s "
+        f"{span} simulated in {result['solve_seconds']:.2f} s "
         f"({result['cells']:,} cells, {result['steps']:,} steps)\n"
     )
     typer.echo(aligned(rows, "<><"))
@@ -92,9 +102,8 @@ def runs(records: Sequence[Mapping[str, Any]]) -> None:
         return
     rows = [("run", "submitted", "status", "delay (veh-h)", "scenario")]
     for record in records:
-        delay = number(record["totals"]["delay_hours"], 1) if "totals" in record else ""
         submitted = _local(record["created_at"])
-        rows.append((record["id"], submitted, _status(record), delay, record["scenario"]))
+        rows.append((record["id"], submitted, _status(record), _delay(record), record["scenario"]))
     typer.echo(aligned(rows, "<<<><"))
 
 
@@ -104,7 +113,21 @@ def runs_csv(records: Iterable[Mapping[str, Any]]) -> None:
 
 
 def roads(table: Table, unit_system: str) -> None:
-    units = _UNITS[unit_system]
+    columns = (
+        _bare_columns(table) if unit_system == "none" else _columns(table, _UNITS[unit_system])
+    )
+    typer.echo(aligned(list(zip(*columns, strict=True)), "<" + ">" * (len(columns) - 1)))
+
+
+def _bare_columns(table: Table) -> list[list[str]]:
+    starts = (f"{start:.10g}" for start in table["start"].tolist())
+    columns = [["road", *table["road"].tolist()], ["from", *starts]]
+    for name in ("inflow", "outflow", "speed", "density", "queue", "delay"):
+        columns.append([name, *map(digits, table[name].tolist())])
+    return columns
+
+
+def _columns(table: Table, units: _Units) -> list[list[str]]:
     measures = [
         ("inflow", "veh/h", table["inflow_veh_h"], 0),
         ("outflow", "veh/h", table["outflow_veh_h"], 0),
@@ -116,7 +139,7 @@ def roads(table: Table, unit_system: str) -> None:
     columns = [["road", "", *table["road"].tolist()], ["from", "", *_start_times(table)]]
     for name, unit, values, decimals in measures:
         columns.append([name, unit, *(number(value, decimals) for value in values.tolist())])
-    typer.echo(aligned(list(zip(*columns, strict=True)), "<" + ">" * (len(columns) - 1)))
+    return columns
 
 
 def _start_times(table: Table) -> list[str]:
@@ -133,6 +156,13 @@ def _start_times(table: Table) -> list[str]:
     if all(label.count(":") == 2 and label.endswith(":00") for label in labels):
         return [label.removesuffix(":00") for label in labels]
     return labels
+
+
+def _delay(record: Mapping[str, Any]) -> str:
+    if "totals" not in record:
+        return ""
+    delay = record["totals"]["delay_hours"]
+    return f"{digits(delay)} (no unit)" if record["units"] == "none" else number(delay, 1)
 
 
 def _status(record: Mapping[str, Any]) -> str:

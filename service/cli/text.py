@@ -31,6 +31,11 @@ def number(value: float, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}"
 
 
+def digits(value: float) -> str:
+    """A dimensionless value, whose size is not known beforehand. Round-off shows as 0."""
+    return f"{round(value, 12):z.5g}"
+
+
 def duration(seconds: float) -> str:
     """`1 h 30 min`"""
     minutes, seconds = divmod(seconds, 60)

@@ -1,4 +1,7 @@
-"""The result column, and so the unit, that each stored column holds."""
+"""The result column, and so the unit, that each stored column holds.
+
+The values of a dimensionless run are stored in the same columns, as they are.
+"""
 
 TOTALS = {
     "vehicle_distance": "vehicle_km",

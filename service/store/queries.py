@@ -1,6 +1,7 @@
 """A run's result tables, filtered, merged over time and paged."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 from sqlalchemy import Double, SQLColumnExpression, func, select, tuple_
 from sqlalchemy.orm import Session
 
-from network.scenario import Clock, parse_duration
+from network.columns import column_name
+from network.scenario import Clock, parse_bare_time, parse_duration
 from network.table import Table
 from service.errors import NoResultError, RequestError
 from service.store import columns, results
@@ -48,7 +50,7 @@ def roads(
     """The rows of roads.csv, by road and then by time."""
     summary = _summary(run)
     clock = Clock(summary["start"], summary["timezone"], summary["duration_s"])
-    intervals = _intervals(window, clock, summary["interval_s"])
+    intervals = _intervals(window, clock, summary["interval_s"], summary["units"])
     row = RoadInterval
     group = ((row.interval_number - intervals.start) // intervals.step).label("merged_interval")
     measures = _merged_measures()
@@ -69,7 +71,10 @@ def roads(
             query = query.where(row.road_position.in_(_positions(session, run, only)))
         found = session.execute(query).all()
 
-    names = ["road", *columns.ROAD_INTERVALS.values()]
+    names = [
+        "road",
+        *(column_name(name, summary["units"]) for name in columns.ROAD_INTERVALS.values()),
+    ]
     items = [dict(zip(names, values[2:], strict=True)) for values in found[:limit]]
     if clock.iso(0) is not None:
         start, end = (columns.ROAD_INTERVALS[name] for name in ("start_time", "end_time"))
@@ -121,20 +126,25 @@ def _summary(run: Run) -> dict[str, Any]:
     return run.summary
 
 
-def _intervals(window: Window, clock: Clock, interval: float) -> range:
+def _intervals(window: Window, clock: Clock, interval: float, units: str) -> range:
     """The numbers of the intervals in a window; the step is how many make one row."""
     duration = clock.duration
-    start = _seconds("from", clock.offset, window.start, default=0.0)
-    until = _seconds("until", clock.offset, window.until, default=duration)
-    every = _seconds("every", parse_duration, window.every, default=interval)
+    if units == "none":
+        moment = period = parse_bare_time
+        end, one_interval = f"{duration:.12g}", f"{interval:.12g}"
+    else:
+        moment, period = clock.offset, parse_duration
+        end, one_interval = clock.iso(duration) or f"{duration / 60:g} min", f"{interval:g} s"
+    start = _seconds("from", moment, window.start, default=0.0)
+    until = _seconds("until", moment, window.until, default=duration)
+    every = _seconds("every", period, window.every, default=interval)
     if start >= duration:
-        end = clock.iso(duration) or f"{duration / 60:g} min"
         raise RequestError.about("from", f"{window.start} is outside the run, which ends at {end}")
     if until <= max(start, 0):
         raise RequestError.about("until", f"must be later than {window.start or 'the start'}")
-    step = round(every / interval)
+    step = round(min(every / interval, sys.maxsize))
     if step < 1 or not math.isclose(step * interval, every):
-        cause = f"must be a multiple of the run's output interval, {interval:g} s"
+        cause = f"must be a multiple of the run's output interval, {one_interval}"
         raise RequestError.about("every", cause)
     first = math.floor(max(start, 0) / interval + _ROUNDING)
     stop = math.ceil(min(until, duration) / interval - _ROUNDING)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from sqlalchemy import insert
 from sqlalchemy.orm import Session
 
+from network.columns import column_name
 from network.table import Table
 from service.store import columns
 from service.store.models import Arrays, Road, RoadInterval, Totals
@@ -28,7 +29,7 @@ def add(session: Session, run_number: int, result: "Result", arrays: Mapping[str
     totals = {stored: result.summary["totals"][name] for stored, name in columns.TOTALS.items()}
     session.add(Totals(run_number=run_number, **totals))
     session.add_all(Arrays(run_number=run_number, name=name, npz=arrays[name]) for name in arrays)
-    _add_roads(session, run_number, result.roads)
+    _add_roads(session, run_number, result.roads, result.summary["units"])
 
 
 def read_arrays(session: Session, run_number: int, name: str) -> dict[str, NDArray[Any]]:
@@ -37,14 +38,16 @@ def read_arrays(session: Session, run_number: int, name: str) -> dict[str, NDArr
         return dict(arrays)
 
 
-def _add_roads(session: Session, run_number: int, table: Table) -> None:
+def _add_roads(session: Session, run_number: int, table: Table, units: str) -> None:
     roads = table["road"].tolist()
     positions = {road: position for position, road in enumerate(dict.fromkeys(roads))}
     session.execute(
         insert(Road),
         [{"run_number": run_number, "position": at, "id": road} for road, at in positions.items()],
     )
-    values = {stored: table[name] for stored, name in columns.ROAD_INTERVALS.items()}
+    values = {
+        stored: table[column_name(name, units)] for stored, name in columns.ROAD_INTERVALS.items()
+    }
     values["run_number"] = np.full(len(table), run_number)
     values["road_position"] = np.array([positions[road] for road in roads])
     values["interval_number"] = np.unique(values["start_time"], return_inverse=True)[1]

@@ -35,6 +35,11 @@ def test_check_keeps_names_as_text_and_uses_the_scenarios_units(roadwave, cases)
     assert (done.returncode, done.stdout) == (0, "x [/red] :car: is valid: 2 roads, 7.5 mi, 2 h.\n")
 
 
+def test_check_shows_a_dimensionless_scenario_bare(roadwave, cases):
+    done = roadwave("check", cases / "kinetic-shock.yaml", "--set", "name=x")
+    assert done.stdout == "x is valid: 1 road, length 10, duration 10.\n"
+
+
 @pytest.mark.parametrize("command", ["check", "run", "submit"])
 def test_a_bad_scenario_exits_with_2(roadwave, cases, tmp_path, dead_url, command):
     file = tmp_path / "bad.yaml"
