@@ -8,7 +8,7 @@ import sys
 import typer
 
 from network.errors import ScenarioError, SimulationError
-from service.cli import local, remote, server
+from service.cli import local, paper, remote, server
 from service.cli.text import printable
 from service.errors import NoResultError, RequestError, ServiceError
 
@@ -20,7 +20,7 @@ app = typer.Typer(
 )
 
 for panel, commands in {
-    "Without a service": (server.demo, local.check, local.run),
+    "Without a service": (server.demo, local.check, local.run, paper.paper),
     "Running the service": (server.serve, server.worker),
     "Using the service": (remote.submit, remote.runs, remote.show, remote.query),
 }.items():

@@ -1,0 +1,1 @@
+"""The experiments of Dimarco, Tosin and Zanella, and their figures."""

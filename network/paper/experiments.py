@@ -1,0 +1,77 @@
+"""Find the paper's scenario files, and run them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from network.result import Result
+from network.riemann import exact_riemann
+from network.scenario import Road, Scenario, load
+from network.simulation import run
+from solver.arrays import Floats
+from solver.riemann import RiemannSolution
+
+_POINTS_PER_CELL = 100
+
+_IN_WHEEL = Path(__file__).with_name("scenarios")
+FOLDER = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2] / "examples" / "paper"
+
+Progress = Callable[[str, float], object]
+"""Is told what is being done, and the fraction of the whole that is finished."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    scenario: Scenario
+    result: Result
+
+    @property
+    def road(self) -> Road:
+        return self.scenario.roads[0]
+
+    def centred(self, x: ArrayLike) -> Floats:
+        """From distance along the road to the paper's x, which is 0 in the middle."""
+        return np.asarray(np.subtract(x, self.road.length / 2))
+
+    def riemann(self) -> RiemannSolution:
+        """For an experiment that starts from two states and has no CACC."""
+        document = self.scenario.document
+        model = {key: document["model"][key] for key in ("gamma", "headway", "sensitivity")}
+        acc = document.get("fleet", {}).get("acc", {})
+        left, right = ((part.density, part.speed or 0.0) for part in self.road.initial)
+        return exact_riemann(left, right, **model, **{f"acc_{key}": acc[key] for key in acc})
+
+    @property
+    def jump(self) -> float:
+        """Where along the road the first two states meet."""
+        return self.road.initial[0].between[1]
+
+    def exact(self, x: Floats) -> tuple[Floats, Floats]:
+        """Density and speed at the end of the run, by distance along the road."""
+        return self.riemann().sample(x - self.jump, self.scenario.duration)
+
+    def error(self) -> float:
+        """∑|ρ − exact| / ∑ exact, against the exact solution's mean over each cell."""
+        density = self.result.final["density"]
+        points = len(density) * _POINTS_PER_CELL
+        x = (np.arange(points) + 0.5) * self.road.length / points
+        exact = self.exact(x)[0].reshape(-1, _POINTS_PER_CELL).mean(axis=1)
+        return float(np.abs(density - exact).sum() / exact.sum())
+
+
+def load_experiments() -> dict[str, Scenario]:
+    """By the file's name, without its ending."""
+    return {file.stem: load(file) for file in sorted(FOLDER.glob("*.yaml"))}
+
+
+def run_experiments(experiments: dict[str, Scenario], progress: Progress) -> dict[str, Outcome]:
+    def solve(index: int, name: str) -> Outcome:
+        def tell(done: float) -> None:
+            progress(f"Running {name}", (index + done) / len(experiments))
+
+        return Outcome(experiments[name], run(experiments[name], progress=tell))
+
+    return {name: solve(index, name) for index, name in enumerate(experiments)}

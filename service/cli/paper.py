@@ -1,0 +1,37 @@
+"""The command that reproduces the paper."""
+
+from functools import cache
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from service.cli.local import make_folder
+from service.cli.progress import progress_bar, say
+from service.cli.text import printable
+
+
+def paper(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", file_okay=False, help="Write the figures here.")
+    ] = Path("paper-figures"),
+) -> None:
+    """Run the experiments of the driver-assist paper and draw its figures."""
+    make_folder(out)
+
+    from network.paper.experiments import load_experiments, run_experiments
+    from network.paper.figures import draw_figures
+    from network.simulation import compile_solver
+
+    experiments = load_experiments()
+    announce_once = cache(lambda: say("Compiling the paper's schemes. This happens only once."))
+    for scenario in experiments.values():
+        compile_solver(announce_once, scenario)
+    with progress_bar() as show:
+        outcomes = run_experiments(experiments, show)
+        files = draw_figures(outcomes, out, show)
+    for name, outcome in outcomes.items():
+        for warning in outcome.result.summary["warnings"]:
+            say(f"{name}: {warning}")
+    for file in files:
+        typer.echo(printable(str(file)))
