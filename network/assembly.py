@@ -4,16 +4,19 @@ import math
 
 import numpy as np
 
-from network.closures import build_closure, entry_marker, initial_state
+from network.closures import build_closure, with_outlook
+from network.initial import initial_state
 from network.mesh import Mesh
 from network.scenario import Scenario
+from network.schemes import build_scheme
 from network.wiring import Wiring
 from solver.agenda import constant, plan
 from solver.arrays import Floats, indices
 from solver.boundaries import Exits, Origins
 from solver.junctions import pack_junctions
-from solver.loop import System, start_clock
 from solver.records import start_records
+from solver.road import Diagram
+from solver.system import System, start_clock
 from solver.traffic import start_traffic
 
 
@@ -23,9 +26,10 @@ def interval_ends(scenario: Scenario) -> Floats:
     return np.append(np.arange(1, count) * scenario.output.interval, scenario.duration)
 
 
-def assemble(scenario: Scenario, mesh: Mesh, wiring: Wiring) -> System:
-    closure = build_closure(mesh)
-    density, marker = initial_state(mesh, closure)
+def assemble(scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring) -> System:
+    closure = build_closure(scenario, mesh, diagram)
+    free_marker = diagram.free_speed / diagram.critical_speed
+    density, marker = initial_state(scenario, mesh, closure, free_marker)
     origins, exits = wiring.origins, wiring.exits
 
     # Beyond a `fixed` end, the road goes on for ever in the state that its end cell starts in.
@@ -44,11 +48,16 @@ def assemble(scenario: Scenario, mesh: Mesh, wiring: Wiring) -> System:
     )
     entry_cell = indices([origin.cell for origin in origins])
     queues = np.array([origin.flow is not None for origin in origins], dtype=bool)
-    origin_marker = np.where(queues, entry_marker(closure)[entry_cell], marker[entry_cell])
+    entry_speed = {entry.road: entry.entry_speed for entry in scenario.demand}
+    entering = free_marker[entry_cell] * [entry_speed.get(o.road.id, 1.0) for o in origins]
+    origin_marker = np.where(queues, entering, marker[entry_cell])
+    traffic = start_traffic(mesh.cell_length, density, marker, origin_marker)
+    junctions = pack_junctions(wiring.junctions, turn_share, traffic.marker.size)
     return System(
-        closure=closure,
-        traffic=start_traffic(mesh.cell_length, density, marker, origin_marker),
-        junctions=pack_junctions(wiring.junctions, turn_share, density.size + len(origins)),
+        scheme=build_scheme(scenario, mesh, closure, traffic),
+        closure=with_outlook(closure, scenario, mesh, junctions, marker),
+        traffic=traffic,
+        junctions=junctions,
         origins=Origins(
             cell=entry_cell,
             flow=flow,

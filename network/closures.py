@@ -1,11 +1,18 @@
-"""Give the mesh its physics: the closure, and the traffic at the start."""
+"""Give the mesh its physics: the closure that the scenario asks for."""
 
 import numpy as np
 
 from network.mesh import Mesh
-from network.scenario import Road
-from solver.arrays import Floats
+from network.scenario import Scenario, SpeedTable
+from solver.arrays import Floats, floats
+from solver.desired_speed import Table, no_window, place_window
+from solver.drivers import CACC_RATE, Assistance, Drivers, assistance
+from solver.first_order import first_order_closure
+from solver.junctions import Junctions
+from solver.kinetic import kinetic_closure
+from solver.outlook import start_outlook
 from solver.road import Diagram, RoadClosure, road_closure
+from solver.traffic import Closure
 
 
 def cell_diagram(mesh: Mesh) -> Diagram:
@@ -22,37 +29,50 @@ def cell_diagram(mesh: Mesh) -> Diagram:
     )
 
 
-def build_closure(mesh: Mesh) -> RoadClosure:
-    return road_closure(cell_diagram(mesh), mesh.step)
+def drivers_of(scenario: Scenario) -> Drivers:
+    model, fleet = scenario.model, scenario.fleet
+    acc, cacc = (
+        assistance(kind.share, kind.cost, model.gamma) if kind else Assistance(0.0, 0.0)
+        for kind in (fleet.acc, fleet.cacc)
+    )
+    reach = model.headway / (4 if fleet.cacc else 2)
+    return Drivers(float(model.gamma), reach, model.sensitivity == "density", acc, cacc)
 
 
-def entry_marker(closure: RoadClosure) -> Floats:
-    """By cell: the marker of an empty cell, and of the vehicles that an origin sends into it."""
-    return closure.free_speed / closure.critical_speed
+def speed_table(scenario: Scenario) -> Table:
+    """The desired speed by density; 1 − ρ where the scenario has a window instead."""
+    desired = scenario.desired_speed
+    if isinstance(desired, SpeedTable):
+        return Table(floats(desired.densities), floats(desired.speeds))
+    return Table(floats([0, 1]), floats([1, 0]))
 
 
-def initial_state(mesh: Mesh, closure: RoadClosure) -> tuple[Floats, Floats]:
-    """Density and marker by cell: the means of what the roads' `initial` lists."""
-    density, carried = np.zeros_like(mesh.cell_length), np.zeros_like(mesh.cell_length)
-    for road in mesh.roads:
-        _add_initial(road, mesh, closure, density, carried)
-    marker = np.divide(carried, density, out=entry_marker(closure), where=density > 0)
-    return density, marker
+def build_closure(scenario: Scenario, mesh: Mesh, diagram: Diagram) -> Closure:
+    drivers = drivers_of(scenario)
+    if scenario.model.closure == "road":
+        drop = diagram.capacity_drop * (1 - drivers.acc.effect)
+        return road_closure(diagram._replace(capacity_drop=drop), mesh.step)
+
+    lanes, desired = mesh.cell_least(mesh.by_road("lanes")), scenario.desired_speed
+    if scenario.model.first_order:
+        return first_order_closure(speed_table(scenario), lanes, mesh.cell_length)
+    window = (
+        no_window()
+        if isinstance(desired, SpeedTable)
+        else place_window(desired.behind, desired.ahead, mesh.cell_length, mesh.spans)
+    )
+    return kinetic_closure(drivers, lanes, speed_table(scenario), window)
 
 
-def _add_initial(
-    road: Road, mesh: Mesh, closure: RoadClosure, density: Floats, carried: Floats
-) -> None:
-    for stretch in road.initial:
-        own = mesh.pieces_of(road.id)
-        start, length = mesh.pieces.start[own], mesh.pieces.length[own]
-        covered = np.minimum(start + length, stretch.between[1]) - np.maximum(
-            start, stretch.between[0]
-        )
-        shares = covered / length * mesh.pieces.share_of_cell[own]
-        inside = shares > 1e-9
-        all_lanes = stretch.density * road.lanes
-        speed = np.inf if stretch.speed is None else stretch.speed
-        for cell, share in zip(mesh.pieces.cell[own][inside], shares[inside], strict=True):
-            density[cell] += share * all_lanes
-            carried[cell] += share * all_lanes * closure.marker(cell, all_lanes, speed)
+def with_outlook(
+    closure: Closure, scenario: Scenario, mesh: Mesh, junctions: Junctions, marker: Floats
+) -> Closure:
+    """Add CACC to a road closure. It looks across junctions, so it comes after them."""
+    if not (isinstance(closure, RoadClosure) and scenario.fleet.cacc):
+        return closure
+    fading = np.exp(-mesh.cell_length / scenario.fleet.cacc.look_ahead)
+    last_cells = [chain.cells[-1] for chain in mesh.chains]
+    return closure._replace(
+        cacc_rate=CACC_RATE * drivers_of(scenario).cacc.effect,
+        outlook=start_outlook(fading, marker, last_cells, junctions),
+    )

@@ -6,6 +6,8 @@ from time import perf_counter
 
 from network.assembly import assemble
 from network.closures import cell_diagram
+from network.diagnosis import breakdown
+from network.errors import SimulationError
 from network.graph import RoadGraph
 from network.mesh import build_mesh
 from network.scenario import Scenario, parse_duration
@@ -15,8 +17,10 @@ from solver import loop
 Progress = Callable[[float], object]
 
 _CHUNK_SECONDS = 0.1
-_FIRST_CHUNK = 5_000_000
-"""In cell updates."""
+_MOST_GROWTH = 100
+"""From one chunk to the next. The first is a single step, whose cost is then known."""
+_SHORTEST_STEP = 1e-4
+"""As a share of the mesh's own step. Waves that fast mean that the solution has blown up."""
 
 
 class Engine:
@@ -25,13 +29,13 @@ class Engine:
         self.mesh = build_mesh(graph, scenario)
         self.diagram = cell_diagram(self.mesh)
         self.wiring = wire(self.mesh, scenario)
-        self.system = assemble(scenario, self.mesh, self.wiring)
+        self.system = assemble(scenario, self.mesh, self.diagram, self.wiring)
         self.initial_vehicles = self.vehicles_on_roads
         self.solve_seconds = 0.0
         self._goal = 0.0
-        self._chunk = max(1, _FIRST_CHUNK // self.mesh.cell_length.size)
+        self._chunk = 1
         # Compiles or loads the kernels, outside the timing, and fills in the speeds.
-        loop.advance(self.system, 0.0, 0)
+        self._take_steps(0.0, 0)
 
     @property
     def time(self) -> float:
@@ -54,7 +58,7 @@ class Engine:
         clock = self.system.clock
         clock["time"] = self._goal = time
         clock["row"] = self.system.records.end.searchsorted(time, side="right")
-        loop.advance(self.system, time, 0)
+        self._take_steps(time, 0)
 
     def advance_by(self, duration: str | float) -> None:
         """Goals add up exactly, so that ending on a whole step never becomes a drift."""
@@ -62,18 +66,22 @@ class Engine:
         if not seconds >= 0:
             raise ValueError(f"cannot advance by {duration!r}: time runs forward")
         if self._goal >= self.scenario.duration:
-            raise ValueError(f"the scenario ended at {self.time:g} s; give it a longer duration")
+            raise ValueError(f"the scenario ended at time {self.time:g}; give it a longer duration")
         self.advance_to(self._goal + seconds)
+
+    def _take_steps(self, until: float, most: int) -> None:
+        if not loop.advance(self.system, until, most, _SHORTEST_STEP * self.mesh.step):
+            raise SimulationError(breakdown(self.system, self.mesh))
 
     def advance_to(self, goal: float = math.inf, progress: Progress | None = None) -> None:
         """Run in chunks, between which Python can report progress and be interrupted."""
         self._goal = goal = min(goal, self.scenario.duration)
         while self.time < goal:
             began, steps = perf_counter(), self.steps
-            loop.advance(self.system, goal, self._chunk)
+            self._take_steps(goal, self._chunk)
             spent = perf_counter() - began
             self.solve_seconds += spent
             if self.steps - steps == self._chunk:
-                self._chunk = max(1, int(self._chunk * _CHUNK_SECONDS / spent))
+                self._chunk = max(1, int(self._chunk * min(_CHUNK_SECONDS / spent, _MOST_GROWTH)))
             if progress:
                 progress(self.time / self.scenario.duration)

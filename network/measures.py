@@ -84,6 +84,12 @@ def along_pieces(
     return density[..., cell] * per_lane, speed[..., cell] * faster
 
 
+def present_speed(engine: Engine) -> Floats:
+    """By cell. A vacuum has that of its few vehicles, not the infinity that the solver uses."""
+    traffic = engine.system.traffic
+    return np.where(np.isinf(traffic.speed), traffic.marker[: traffic.speed.size], traffic.speed)
+
+
 def mean_speed(distance: Floats, time: Floats, free_speed: Floats) -> Floats:
     """Free speed where there was no traffic to speak of."""
     speed = np.broadcast_to(free_speed, time.shape).copy()

@@ -5,36 +5,50 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from network.columns import column_name
+from network.diagnosis import run_warnings
 from network.engine import Engine
 from network.graph import RoadGraph
-from network.measures import RoadMeasures, along_pieces, mean_speed, road_measures, simulated_scale
+from network.measures import (
+    RoadMeasures,
+    along_pieces,
+    mean_speed,
+    present_speed,
+    road_measures,
+    simulated_scale,
+)
 from network.result import Result
+from network.scenario import Scenario
 from network.table import Table
 from solver.arrays import Floats
+from solver.particles import Particles, speed_variance
 
-KM, HOUR = 1000.0, 3600.0
+Columns = dict[str, NDArray[Any]]
+
+
+def shown_units(scenario: Scenario) -> tuple[float, float]:
+    """The km and the hour, in the solver's units."""
+    return (1.0, 1.0) if scenario.units == "none" else (1000.0, 3600.0)
 
 
 def report(engine: Engine, graph: RoadGraph) -> Result:
+    def named(columns: Columns) -> Columns:
+        return {column_name(name, engine.scenario.units): columns[name] for name in columns}
+
     measures = road_measures(engine)
     return Result(
         summary=_summary(engine, measures),
-        roads=_roads(engine, measures),
-        final=_final(engine),
-        field=_field(engine),
+        roads=Table(named(_roads(engine, measures))),
+        final=Table(named(_final(engine))),
+        field=named(_field(engine)),
         graph=graph,
     )
 
 
 def _summary(engine: Engine, measures: RoadMeasures) -> dict[str, Any]:
     scenario, system = engine.scenario, engine.system
+    km, hour = shown_units(scenario)
     stretched = [chain for chain in engine.mesh.chains if chain.scale > 1]
-    warnings = list(scenario.warnings)
-    if longer := [road.id for chain in stretched if not chain.lender for road in chain.roads]:
-        warnings.append(
-            f"{len(longer)} short road(s), such as {longer[0]!r}, count as longer than they are, "
-            "because no road nearby could spare the length; a smaller cell_length avoids this"
-        )
     return {
         "scenario": scenario.name,
         "start": scenario.clock.start_iso,
@@ -46,7 +60,7 @@ def _summary(engine: Engine, measures: RoadMeasures) -> dict[str, Any]:
         "steps": engine.steps,
         "stretched_roads": sum(len(chain.roads) for chain in stretched),
         "solve_seconds": engine.solve_seconds,
-        "warnings": warnings,
+        "warnings": scenario.warnings + run_warnings(scenario, system, engine.mesh),
         "vehicles": {
             "initial": engine.initial_vehicles,
             "demanded": float(system.origins.demanded.sum()),
@@ -55,49 +69,53 @@ def _summary(engine: Engine, measures: RoadMeasures) -> dict[str, Any]:
             "waiting": float(system.origins.waiting.sum()),
         },
         "totals": {
-            "vehicle_km": float(measures.distance.sum()) / KM,
-            "vehicle_hours": float(measures.time.sum()) / HOUR,
-            "waiting_hours": float(measures.waiting.sum()) / HOUR,
-            "delay_hours": float(measures.delay.sum()) / HOUR,
+            "vehicle_km": float(measures.distance.sum()) / km,
+            "vehicle_hours": float(measures.time.sum()) / hour,
+            "waiting_hours": float(measures.waiting.sum()) / hour,
+            "delay_hours": float(measures.delay.sum()) / hour,
         },
     }
 
 
-def _roads(engine: Engine, measures: RoadMeasures) -> Table:
+def _roads(engine: Engine, measures: RoadMeasures) -> Columns:
     mesh, clock = engine.mesh, engine.scenario.clock
+    km, hour = shown_units(engine.scenario)
     start, end = _intervals(engine)
     span = (end - start)[:, np.newaxis]
     lane_length = mesh.by_road("lanes") * mesh.by_road("length") * simulated_scale(engine)
     speed = mean_speed(measures.distance, measures.time, mesh.by_road("free_speed"))
     by_interval_and_road = {
-        "inflow_veh_h": measures.entered / span * HOUR,
-        "outflow_veh_h": measures.left / span * HOUR,
-        "density_veh_km_lane": measures.time / span / lane_length * KM,
-        "speed_km_h": speed * HOUR / KM,
-        "vehicle_km": measures.distance / KM,
-        "vehicle_hours": measures.time / HOUR,
-        "waiting_hours": measures.waiting / HOUR,
-        "delay_hours": measures.delay / HOUR,
-        "queue_km": measures.queue / span / KM,
+        "inflow_veh_h": measures.entered / span * hour,
+        "outflow_veh_h": measures.left / span * hour,
+        "density_veh_km_lane": measures.time / span / lane_length * km,
+        "speed_km_h": speed * hour / km,
+        "vehicle_km": measures.distance / km,
+        "vehicle_hours": measures.time / hour,
+        "waiting_hours": measures.waiting / hour,
+        "delay_hours": measures.delay / hour,
+        "queue_km": measures.queue / span / km,
     }
     times: dict[str, Any] = {"start_s": start, "end_s": end}
     if clock.start is not None:
         times["time"] = [clock.iso(offset) for offset in start]
     ids = [road.id for road in engine.scenario.roads]
     order = [mesh.index[road_id] for road_id in ids]
-    return Table(
+    return (
         {"road": np.repeat(ids, end.size)}
         | {name: np.tile(values, len(ids)) for name, values in times.items()}
         | {name: values.T[order].ravel() for name, values in by_interval_and_road.items()}
     )
 
 
-def _final(engine: Engine) -> Table:
-    traffic = engine.system.traffic
-    return Table(_cell_columns(engine, traffic.density, traffic.speed))
+def _final(engine: Engine) -> Columns:
+    scheme, density = engine.system.scheme, engine.system.traffic.density
+    columns = _cell_columns(engine, density, present_speed(engine))
+    if isinstance(scheme, Particles):
+        columns["speed_variance"] = speed_variance(scheme, density.size)
+    return columns
 
 
-def _field(engine: Engine) -> dict[str, NDArray[Any]]:
+def _field(engine: Engine) -> Columns:
     records = engine.system.records
     start, end = _intervals(engine)
     density = records.presence / (end - start)[:, np.newaxis]
@@ -105,17 +123,18 @@ def _field(engine: Engine) -> dict[str, NDArray[Any]]:
     return _cell_columns(engine, density, speed) | {"start_s": start, "end_s": end}
 
 
-def _cell_columns(engine: Engine, density: Floats, speed: Floats) -> dict[str, NDArray[Any]]:
+def _cell_columns(engine: Engine, density: Floats, speed: Floats) -> Columns:
     """A cell that spans several roads appears once for each. Roads come in the scenario's order."""
     mesh, pieces = engine.mesh, engine.mesh.pieces
+    km, hour = shown_units(engine.scenario)
     rank = np.argsort([mesh.index[road.id] for road in engine.scenario.roads])
     order = np.argsort(rank[pieces.road], kind="stable")
     density, speed = along_pieces(engine, density, speed)
     return {
         "road": np.array([road.id for road in mesh.roads])[pieces.road[order]],
-        "x_km": (pieces.start + pieces.length / 2)[order] / KM,
-        "density_veh_km_lane": density[..., order] * KM,
-        "speed_km_h": speed[..., order] * HOUR / KM,
+        "x_km": (pieces.start + pieces.length / 2)[order] / km,
+        "density_veh_km_lane": density[..., order] * km,
+        "speed_km_h": speed[..., order] * hour / km,
     }
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from network.engine import Engine
 from network.graph import build_graph
-from network.measures import along_pieces
-from network.reporting import HOUR, KM
+from network.measures import along_pieces, present_speed
+from network.reporting import shown_units
 from network.scenario import Road
 from network.scenario.resolved import Timeline
 from solver.arrays import Floats, floats
@@ -21,9 +21,10 @@ class RoadSolver:
         self._network, self._road = network, road
         self._alone: Engine | None = None
         self._parted_at = 0
+        self._km, self._hour = shown_units(network.scenario)
 
     def __repr__(self) -> str:
-        return f"<RoadSolver of {self._road.id!r} at {self.time:g} s>"
+        return f"<RoadSolver of {self._road.id!r} at time {self.time:g}>"
 
     @property
     def time(self) -> float:
@@ -34,17 +35,17 @@ class RoadSolver:
     def x(self) -> Floats:
         """The centre of each cell, in km from the start of the road."""
         pieces, own = self._engine.mesh.pieces, self._own
-        return (pieces.start[own] + pieces.length[own] / 2) / KM
+        return (pieces.start[own] + pieces.length[own] / 2) / self._km
 
     @property
     def density(self) -> Floats:
         """By cell, in veh/km per lane."""
-        return self._state()[0] * KM
+        return self._state()[0] * self._km
 
     @property
     def speed(self) -> Floats:
         """By cell, in km/h."""
-        return self._state()[1] * HOUR / KM
+        return self._state()[1] * self._hour / self._km
 
     def advance(self, duration: str | float) -> None:
         """Step this road alone for `"10 min"` or so many seconds, to the end of a time step.
@@ -52,6 +53,8 @@ class RoadSolver:
         Its own demand enters and its own exit limits it. Nothing comes from other roads, and
         nothing holds traffic back on their behalf.
         """
+        if self._network.scenario.numerics.scheme == "particles":
+            raise ValueError("particles have one road only; advance the simulation itself")
         if self._engine is self._network:
             self._alone, self._parted_at = self._cut_out(), self._network.steps
         self._engine.advance_by(duration)
@@ -67,8 +70,8 @@ class RoadSolver:
         return self._engine.mesh.pieces_of(self._road.id)
 
     def _state(self) -> tuple[Floats, Floats]:
-        traffic = self._engine.system.traffic
-        return along_pieces(self._engine, traffic.density, traffic.speed, self._own)
+        engine = self._engine
+        return along_pieces(engine, engine.system.traffic.density, present_speed(engine), self._own)
 
     def _cut_out(self) -> Engine:
         """The scenario of this one road, in the state that the network has brought it to."""

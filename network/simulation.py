@@ -8,7 +8,7 @@ from network.graph import build_graph
 from network.reporting import report
 from network.result import Result
 from network.road_solver import RoadSolver
-from network.scenario import Source, load
+from network.scenario import Scenario, Source, load
 from solver.jit import announcing_compilation
 
 _SMALLEST = {
@@ -57,7 +57,25 @@ def run(
     return Simulation(source, set).finish(progress)
 
 
-def compile_solver(announce: Callable[[], object] | None = None) -> None:
-    """Load the kernels. `announce` is called first if they have to be compiled."""
+def compile_solver(
+    announce: Callable[[], object] | None = None, scenario: Scenario | None = None
+) -> None:
+    """Load the kernels that a scenario needs, by default those of the road closure.
+
+    `announce` is called first if they have to be compiled.
+    """
     with announcing_compilation(announce or (lambda: None)):
-        Simulation(_SMALLEST)
+        Simulation(_SMALLEST if scenario is None else _smallest_like(scenario))
+
+
+def _smallest_like(scenario: Scenario) -> Source:
+    """One cell of road that compiles to the same kernels."""
+    if scenario.model.closure == "road":
+        return _SMALLEST
+    initial = [{"between": [0, 1], "density": 0.1}]
+    return {
+        "duration": 1,
+        "model": {"closure": "kinetic", "first_order": scenario.model.first_order},
+        "numerics": {"scheme": scenario.numerics.scheme, "cell_length": 1},
+        "roads": [{"id": "road", "from": "A", "to": "B", "length": 1, "initial": initial}],
+    }

@@ -74,9 +74,10 @@ def _add_junction(
     scenario: Scenario,
     cells: int,
 ) -> None:
-    priority = {chain.cells[-1]: _priority(chain.roads[-1]) for chain in incoming}
+    weight = _lanes if scenario.model.closure == "kinetic" else _capacity
+    priority = {c.cells[-1]: c.roads[-1].priority or weight(c.roads[-1]) for c in incoming}
     # Written priorities have a scale of their own, in which an origin must compete.
-    usual = sum(_capacity(chain.roads[-1]) for chain in incoming)
+    usual = sum(weight(chain.roads[-1]) for chain in incoming)
     scale = sum(priority.values()) / usual if incoming else 1.0
 
     movements = {}
@@ -91,14 +92,14 @@ def _add_junction(
             sender = cells + len(wiring.origins)
             wiring.origins.append(Origin(road, chain.cells[0], flow))
             senders[sender] = _ALL
-            priority[sender] = scale * _capacity(road) / road.lanes
+            priority[sender] = scale * weight(road) / road.lanes
         movements[chain.cells[0]] = list(senders)
         wiring.shares += senders.values()
     wiring.junctions.append(Junction(priority, movements))
 
 
-def _priority(road: Road) -> float:
-    return _capacity(road) if road.priority is None else road.priority
+def _lanes(road: Road) -> float:
+    return road.lanes
 
 
 def _capacity(road: Road) -> float:

@@ -1,7 +1,23 @@
 """Godunov's scheme: the flux through a face is min(demand on the left, supply on the right)."""
 
-from solver.jit import kernel
-from solver.traffic import EMPTY, Closure, Traffic
+from typing import NamedTuple
+
+from solver.jit import kernel, kernel_methods
+from solver.system import System, couple, tally
+from solver.traffic import EMPTY, Closure, Traffic, relax
+
+
+@kernel_methods
+class Godunov(NamedTuple):
+    def time_step(self, system: System) -> float:
+        return system.closure.longest_step(system.traffic)
+
+    def step(self, system: System, dt: float) -> None:
+        solve_faces(system.closure, system.traffic)
+        couple(system, dt)
+        tally(system, dt)
+        transport(system.traffic, dt)
+        relax(system.closure, system.traffic, dt)
 
 
 @kernel

@@ -35,8 +35,16 @@ def kernel(function: Function) -> Function:
     return cast(Function, register_jitable(**_KERNEL_FLAGS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A kernel that only hands on parts of a large tuple, which would be slow to compile whole."""
+    return cast(Function, register_jitable(inline="always", **_FLAGS)(function))
+
+
 class _TupleWithMethods(numba.types.NamedTuple):  # type: ignore[misc]
     """A numba type of our own, so that our methods hide no field of any other named tuple."""
+
+    def __bool__(self) -> bool:
+        return True  # numba drops the `self` of a method call if its type is false, as when empty
 
 
 register_model(_TupleWithMethods)(models.TupleModel)

@@ -9,7 +9,8 @@ Drivers remember a speed σ, brake at once and pick up speed late. With capacity
 
     u = θ V + δ min(σ, V)          (∂t + u ∂x) σ = (V − σ) / τ
 
-The marker is s = σ/v_c, so that free traffic (s ≥ 1) stays free on another kind of road.
+The marker is s = σ/v_c, so that free traffic (s ≥ 1) stays free on another kind of road. CACC
+adds a second relaxation, of s towards the mean of V/v_c ahead, at `cacc_rate` times 1/τ.
 """
 
 import math
@@ -17,6 +18,7 @@ from typing import NamedTuple
 
 from solver.arrays import Floats, floats, zeros
 from solver.jit import kernel_methods
+from solver.outlook import Outlook, look_ahead, no_outlook
 from solver.traffic import Traffic
 
 QUEUE_SPEED = 0.7
@@ -46,9 +48,11 @@ class RoadClosure(NamedTuple):
     jam_density: Floats
     capacity_drop: Floats
     relaxation_time: Floats
+    cacc_rate: float
+    outlook: Outlook
     max_step: float
     decay: Floats
-    """exp(-Δt/τ), kept for as long as Δt stays `decay_step[0]`."""
+    """What is left after a step's relaxation, kept for as long as Δt stays `decay_step[0]`."""
     decay_step: Floats
 
     def equilibrium_speed(self, cell: int, density: float) -> float:
@@ -57,6 +61,9 @@ class RoadClosure(NamedTuple):
         spacing = self.jam_density[cell] / max(density, critical)
         congested: float = self.wave_speed[cell] * max(spacing - 1.0, 0.0)
         return free if density <= critical else congested
+
+    def equilibrium_marker(self, cell: int, density: float) -> float:
+        return float(self.equilibrium_speed(cell, density) / self.critical_speed[cell])
 
     def speed(self, cell: int, density: float, marker: float) -> float:
         equilibrium = self.equilibrium_speed(cell, density)
@@ -112,10 +119,20 @@ class RoadClosure(NamedTuple):
         if dt != self.decay_step[0]:
             self.decay_step[0] = dt
             for cell in range(self.decay.size):
-                self.decay[cell] = math.exp(-dt / self.relaxation_time[cell])
+                self.decay[cell] = math.exp(
+                    -(1.0 + self.cacc_rate) * dt / self.relaxation_time[cell]
+                )
+        if self.cacc_rate > 0.0:
+            for cell in range(self.decay.size):
+                self.outlook.here[cell] = self.equilibrium_marker(cell, traffic.density[cell])
+            look_ahead(self.outlook)
 
     def relaxed(self, cell: int, density: float, marker: float) -> float:
-        target = self.equilibrium_speed(cell, density) / self.critical_speed[cell]
+        target = self.equilibrium_marker(cell, density)
+        if self.cacc_rate > 0.0:
+            target += (self.outlook.ahead[cell] - target) * (
+                self.cacc_rate / (1.0 + self.cacc_rate)
+            )
         relaxed: float = target + (marker - target) * self.decay[cell]
         return relaxed
 
@@ -133,6 +150,8 @@ def road_closure(diagram: Diagram, max_step: float) -> RoadClosure:
         jam_density=floats(diagram.jam_density),
         capacity_drop=floats(diagram.capacity_drop),
         relaxation_time=floats(diagram.relaxation_time),
+        cacc_rate=0.0,
+        outlook=no_outlook(),
         max_step=float(max_step),
         decay=zeros(critical_density.size),
         decay_step=zeros(1),

@@ -51,7 +51,8 @@ def start_traffic(
 class Closure(Protocol):
     """The pressure, desired speed and relaxation time that complete the ARZ equations."""
 
-    def speed(self, cell: int, density: float, marker: float) -> float: ...
+    def speed(self, cell: int, density: float, marker: float) -> float:
+        """As the traffic behind sees it: infinite where it sees none."""
 
     def marker(self, cell: int, density: float, speed: float) -> float:
         """The inverse of `speed`."""
@@ -68,7 +69,7 @@ class Closure(Protocol):
     def is_queue(self, cell: int, density: float, speed: float) -> bool: ...
 
     def longest_step(self, traffic: Traffic) -> float:
-        """The longest time step in which no wave crosses a whole cell."""
+        """The longest stable time step. NaN if the state is no longer finite."""
 
     def prepare_relaxation(self, traffic: Traffic, dt: float) -> None:
         """Work out what `relaxed` needs of the time step and of other cells."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.graph import RoadGraph
+from network.graph import RoadGraph, roads_into, roads_out_of
 from network.mesh.chains import Chain, find_chains
 from network.mesh.cutting import find_cuts
 from network.mesh.stretching import stretch_short_chains
@@ -61,6 +61,11 @@ class Mesh:
         first = np.flatnonzero(np.diff(self.pieces.cell, prepend=-1))
         return np.minimum.reduceat(by_road[self.pieces.road], first)
 
+    @property
+    def spans(self) -> list[tuple[range, bool]]:
+        """The cells of each chain, and whether it is a periodic road."""
+        return [(chain.cells, chain.roads[0].ends == "periodic") for chain in self.chains]
+
     def pieces_of(self, road_id: str) -> slice:
         index = self.index[road_id]
         return slice(int(self.first_piece[index]), int(self.first_piece[index + 1]))
@@ -69,7 +74,7 @@ class Mesh:
 def build_mesh(graph: RoadGraph, scenario: Scenario) -> Mesh:
     cell_length = scenario.numerics.cell_length
     step = cell_length / max(road.free_speed for road in scenario.roads)
-    chains = find_chains(graph, _trip_ends(scenario))
+    chains = find_chains(graph, _trip_ends(scenario) | _uneven_nodes(graph, scenario))
     stretch_short_chains(chains, step)
 
     roads = [road for chain in chains for road in chain.roads]
@@ -93,6 +98,17 @@ def _trip_ends(scenario: Scenario) -> set[str]:
     inflows, shares = scenario.inflows(), scenario.shares()
     entries = {road.source for road in scenario.roads if road.id in inflows}
     return entries | {road.target for road in scenario.roads if LEAVE in shares.get(road.id, ())}
+
+
+def _uneven_nodes(graph: RoadGraph, scenario: Scenario) -> set[str]:
+    """Where the number of lanes changes, which a high-order stencil must not reach across."""
+    if scenario.numerics.scheme == "godunov":
+        return set()
+    return {
+        node
+        for node in graph
+        if len({road.lanes for road in roads_into(graph, node) + roads_out_of(graph, node)}) > 1
+    }
 
 
 def _place_faces(

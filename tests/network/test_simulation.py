@@ -116,7 +116,7 @@ class TestEdgeSolver:
 
     def test_it_cannot_run_past_the_scenario(self):
         solver = roadwave.run(self.LONE).graph.edges["A", "B", "a"]["solver"]
-        with pytest.raises(ValueError, match="ended at 3600 s"):
+        with pytest.raises(ValueError, match="ended at time 3600"):
             solver.advance(1)
 
 

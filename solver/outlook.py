@@ -1,0 +1,66 @@
+"""What a CACC vehicle learns of the road ahead: a mean whose weight fades with distance.
+
+    Aᵢ = (1 − β) hereᵢ₊₁ + β Aᵢ₊₁        β = exp(−Δx / look-ahead distance)
+
+Each step uses the last step's Aᵢ₊₁, which needs no order among the roads and so allows rings.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Indices, floats, indices, zeros
+from solver.jit import kernel
+from solver.junctions import Junctions
+
+
+class Outlook(NamedTuple):
+    """`here` and `ahead` have an entry for each origin too, which nothing reads."""
+
+    fading: Floats
+    here: Floats
+    onward: Floats
+    """The mean from the start of each cell."""
+    ahead: Floats
+    last_cells: Indices
+    source: Indices
+    """By movement, as are `target` and `share`."""
+    target: Indices
+    share: Floats
+
+
+def start_outlook(
+    fading: Floats, here: Floats, last_cells: Sequence[int], junctions: Junctions
+) -> Outlook:
+    padded = np.pad(here, (0, junctions.priority.size - here.size))
+    return Outlook(
+        fading=floats(fading),
+        here=floats(padded),
+        onward=zeros(here.size),
+        ahead=floats(padded),
+        last_cells=indices(last_cells),
+        source=junctions.movement_source,
+        target=np.repeat(junctions.targets, np.diff(junctions.first_movement)),
+        share=junctions.share,
+    )
+
+
+def no_outlook() -> Outlook:
+    values, cells = zeros(0), indices([])
+    return Outlook(values, values, values, values, cells, cells, cells, values)
+
+
+@kernel
+def look_ahead(outlook: Outlook) -> None:
+    here, onward, ahead = outlook.here, outlook.onward, outlook.ahead
+    for cell in range(onward.size):
+        onward[cell] = here[cell] + outlook.fading[cell] * (ahead[cell] - here[cell])
+    for cell in range(onward.size - 1):
+        ahead[cell] = onward[cell + 1]
+    # Across a junction by turn share. Those who leave the network see only their own cell.
+    for last in outlook.last_cells:
+        ahead[last] = here[last]
+    for movement in range(outlook.source.size):
+        source, target = outlook.source[movement], outlook.target[movement]
+        ahead[source] += outlook.share[movement] * (onward[target] - here[source])
