@@ -29,11 +29,11 @@ def run(
     """Simulate a scenario here and print its totals."""
     scenario = read_scenario(file, assignments)
     if out is not None:
-        _make_folder(out)
+        make_folder(out)
 
     from network import simulation
 
-    load_solver()
+    load_solver(scenario)
     with progress_bar() as show:
         result = simulation.run(scenario, progress=partial(show, "Simulating"))
     if out is not None:
@@ -42,7 +42,7 @@ def run(
     (render.as_json if as_json else render.summary)(result.summary)
 
 
-def _make_folder(folder: Path) -> None:
+def make_folder(folder: Path) -> None:
     """Find out before a long run, not after it, that its results have nowhere to go."""
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 from rich.console import Console
@@ -10,15 +10,21 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from service.client import Client
 
+if TYPE_CHECKING:
+    from network.scenario import Scenario
+
 
 def say(message: str) -> None:
     typer.echo(message, err=True)
 
 
-def load_solver() -> None:
+def load_solver(scenario: "Scenario | None" = None) -> None:
+    """Load the kernels that a scenario needs, by default those of the road closure."""
     from network.simulation import compile_solver
 
-    compile_solver(announce=lambda: say("Compiling the solver. This happens only once."))
+    compile_solver(
+        announce=lambda: say("Compiling the solver. This happens only once."), scenario=scenario
+    )
 
 
 @contextmanager

@@ -14,7 +14,7 @@ import pytest
 
 from network.scenario import load
 from network.simulation import run
-from service.errors import NoResultError, NotFoundError, RunFailedError
+from service.errors import NoResultError, NotFoundError, RequestError, RunFailedError
 from service.settings import Settings
 from service.store import runs
 from service.store.database import Database
@@ -111,6 +111,47 @@ def test_runs_through_one_service(serve, roadwave, cases, tmp_path, subtests):
             assert "another `roadwave serve`" in second.stderr
 
         assert service.stop(signal.SIGINT) == (0, [])
+
+
+def test_a_dimensionless_run(serve, roadwave, cases, tmp_path):
+    """No wave reaches an end, so 0.9 × 0.5 flows in and 0.9 × 0.25 out of the 9 on the road."""
+    file = cases / "kinetic-shock.yaml"
+    local = run(file)
+    with serve(tmp_path) as service:
+
+        def command(*arguments):
+            return roadwave(*arguments, ROADWAVE_URL=service.url)
+
+        stored = json.loads(command("submit", file, "--wait", "--json").stdout)
+        run_id = stored["id"]
+        assert stored["totals"]["vehicle_hours"] == pytest.approx(90 + 0.225 * 50, rel=1e-3)
+        assert list(service.client.final(run_id)) == list(local.final)
+        roads = service.client.roads(run_id)
+        assert roads.columns == local.roads.columns
+        assert list(roads) == [pytest.approx(row) for row in local.roads]
+
+        merged = service.client.roads(run_id, from_=2.5, until=8, every=3)
+        assert (merged["start"].tolist(), merged["end"].tolist()) == ([2, 5], [5, 8])
+        assert merged["density"] == pytest.approx([0.9 + 0.0225 * 3.5, 0.9 + 0.0225 * 6.5], 1e-3)
+
+        table = command("query", run_id, "--from", 5, "--every", 5).stdout
+        header, row = (line.split() for line in table.splitlines())
+        assert header[:4] == ["road", "from", "inflow", "outflow"]
+        assert row[:4] == ["road", "5", "0.45", "0.225"]
+        assert command("query", run_id, "--csv").stdout.startswith("road,start,end,inflow,")
+        shown = command("show", run_id).stdout
+        assert "11.25" in shown
+        assert "veh-" not in shown
+        assert "(no unit)" in command("runs").stdout
+
+        for window, cause in [
+            ({"from_": "2 min"}, "bare number"),
+            ({"from_": 10}, "ends at 10$"),
+            ({"until": -1}, "negative"),
+            ({"every": 1.5}, "interval, 1$"),
+        ]:
+            with pytest.raises(RequestError, match=cause):
+                service.client.roads(run_id, **window)
 
 
 def test_a_morning_on_interstate_210_survives_a_restart(serve, roadwave, shared, tmp_path):
