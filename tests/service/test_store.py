@@ -37,7 +37,7 @@ def result(**changes):
         "queue_km": [0.0, 1, 0.5, 0, 0, 0],
     }
     totals = {"vehicle_km": 500, "vehicle_hours": 15, "waiting_hours": 3, "delay_hours": 13}
-    clock = {"start": "2025-03-04T06:00:00", "timezone": "UTC"}
+    clock = {"start": "2025-03-04T06:00:00", "units": "metric", "timezone": "UTC"}
     return SimpleNamespace(
         summary={**clock, "duration_s": 1500, "interval_s": 600, "totals": totals},
         roads=Table(roads | changes),
