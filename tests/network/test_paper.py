@@ -84,9 +84,9 @@ def test_1_without_headway_rp1_piles_up_and_moves_downstream():
 
 
 def test_1_without_headway_nobody_speeds_up_into_vacuum():
-    x, density, speed = final("rp4-pressureless")
+    _, density, speed = final("rp4-pressureless")
     assert np.average(speed, weights=density) == approx(0.25, abs=0.001)
-    assert x[np.argmax(density < 0.25)] == approx(0, abs=0.01)
+    assert outcome("rp4-pressureless").error() < 0.01
 
 
 def test_2a_acc_evens_out_the_speed_sooner():
