@@ -32,7 +32,7 @@ class Pressure(NamedTuple):
 
     def at(self, density: ArrayLike) -> Floats:
         density = np.asarray(density, dtype=float)
-        return density * (self.linear + self.quadratic * density)
+        return np.asarray(density * (self.linear + self.quadratic * density))
 
     def inverse(self, pressure: ArrayLike) -> Floats:
         """The root is written so that it holds when either coefficient is 0."""
