@@ -16,7 +16,7 @@ def run_warnings(scenario: Scenario, system: System, mesh: Mesh) -> list[str]:
 def breakdown(system: System, mesh: Mesh) -> str:
     """Where and why the time loop gave up. Only the kinetic closure can bring it to that."""
     scheme, traffic, time = system.scheme, system.traffic, system.clock["time"][0]
-    if isinstance(scheme, Particles) and scheme.count[0] == scheme.swarm.x.size:
+    if isinstance(scheme, Particles) and scheme.number[0] == scheme.swarm.x.size:
         return f"at time {time:g} the road holds ten times the particles that it began with"
     severity = np.maximum(traffic.density, traffic.marker[: traffic.density.size])
     cell = np.argmax(severity)  # the first NaN, if there is one

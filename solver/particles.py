@@ -57,7 +57,7 @@ class Particles(NamedTuple):
     """Vehicles per particle and lane."""
     unit_density: float
     """What one particle adds to its bin's density per lane."""
-    count: Whole
+    number: Whole
     """One value, as is `owed`: the part of a particle that is still due to enter."""
     owed: Floats
     swarm: Swarm
@@ -66,7 +66,7 @@ class Particles(NamedTuple):
     first: Whole
 
     def time_step(self, system: System) -> float:
-        if self.count[0] == self.swarm.x.size:
+        if self.number[0] == self.swarm.x.size:
             return math.nan
         densest = _sort_into_bins(self) * self.unit_density
         return min(
@@ -124,7 +124,7 @@ def scatter(
         lanes=lanes,
         mass=float(mass / lanes),
         unit_density=float(mass * bins / (length * lanes)),
-        count=np.array([count]),
+        number=np.array([count]),
         owed=floats([0.5]),
         swarm=swarm,
         binned=Swarm(zeros(room), zeros(room)),
@@ -134,7 +134,7 @@ def scatter(
 
 def speed_variance(particles: Particles, cells: int) -> Floats:
     """The paper's traffic temperature, by cell."""
-    x, speed = (values[: particles.count[0]] for values in particles.swarm)
+    x, speed = (values[: particles.number[0]] for values in particles.swarm)
     cell = np.minimum(x * (cells / particles.length), cells - 1).astype(int)
     number = np.maximum(np.bincount(cell, minlength=cells), 1)
     mean = np.bincount(cell, speed, cells) / number
@@ -147,7 +147,7 @@ def measure(particles: Particles, closure: KineticClosure, traffic: Traffic) -> 
     cells = traffic.density.size
     for cell in range(cells):
         traffic.density[cell] = traffic.marker[cell] = 0.0
-    for index in range(particles.count[0]):
+    for index in range(particles.number[0]):
         cell = _part(particles, particles.swarm.x[index], cells)
         traffic.density[cell] += 1.0
         traffic.marker[cell] += particles.swarm.speed[index]
@@ -172,13 +172,13 @@ def _sort_into_bins(particles: Particles) -> int:
     bins, fullest = first.size - 1, 0
     for index in range(first.size):
         first[index] = 0
-    for index in range(particles.count[0]):
+    for index in range(particles.number[0]):
         first[_part(particles, swarm.x[index], bins)] += 1
     for index in range(bins):
         fullest = max(fullest, first[index])
     for index in range(bins):
         first[index + 1] += first[index]
-    for index in range(particles.count[0]):
+    for index in range(particles.number[0]):
         home = _part(particles, swarm.x[index], bins)
         first[home] -= 1
         binned.x[first[home]], binned.speed[first[home]] = swarm.x[index], swarm.speed[index]
@@ -223,7 +223,7 @@ def _follow(particles: Particles, speed: float, leader: float, reaction: float) 
 @kernel
 def _move(particles: Particles, traffic: Traffic, dt: float) -> None:
     """Drive on, and count as flows the particles that pass each face."""
-    swarm, cells, count = particles.swarm, traffic.density.size, particles.count[0]
+    swarm, cells, count = particles.swarm, traffic.density.size, particles.number[0]
     for sender in range(traffic.outflow.size):
         traffic.outflow[sender] = 0.0
 
@@ -245,7 +245,7 @@ def _move(particles: Particles, traffic: Traffic, dt: float) -> None:
         if particles.periodic or passed == 0:
             swarm.x[kept], swarm.speed[kept] = x - passed * particles.length, speed
             kept += 1
-    particles.count[0] = kept
+    particles.number[0] = kept
 
     traffic.inflow[0] = traffic.outflow[cells - 1] if particles.periodic else entered * flow
     for cell in range(1, cells):

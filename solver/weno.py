@@ -63,9 +63,10 @@ class Weno(NamedTuple):
     def step(self, system: System, dt: float) -> None:
         closure: SmoothClosure = system.closure  # type: ignore[assignment]
         traffic = system.traffic
+        ceiling = 0.0
         for stage in range(2):
             couple(system, dt)
-            ceiling = _pad(self, closure, traffic)
+            ceiling = max(ceiling, _pad(self, closure, traffic))
             reconstruct(self.density.mean, self.density.behind, self.density.ahead)
             reconstruct(self.load.mean, self.load.behind, self.load.ahead)
             _solve_faces(self, closure, traffic, ceiling, dt)

@@ -42,3 +42,28 @@ def assert_balanced(result):
     count = result.summary["vehicles"]
     accounted = count["exited"] + count["on_roads"] + count["waiting"]
     assert accounted == pytest.approx(count["initial"] + count["demanded"], rel=1e-9)
+
+
+def kinetic(roads, duration, cell_length, scheme="godunov", model=None, **more):
+    return {
+        "duration": duration,
+        "model": {"closure": "kinetic", **(model or {})},
+        "numerics": {"scheme": scheme, "cell_length": cell_length},
+        "roads": roads,
+        **more,
+    }
+
+
+def stretches(length, *states, id="road", ends_at="AB", **more):
+    """A dimensionless road in equal parts, each with its (density, speed)."""
+    faces = np.linspace(0, length, len(states) + 1).tolist()
+    initial = [
+        {"between": faces[i : i + 2], "density": float(density), "speed": float(speed)}
+        for i, (density, speed) in enumerate(states)
+    ]
+    source, target = ends_at
+    return {"id": id, "from": source, "to": target, "length": length, "initial": initial, **more}
+
+
+def relative_error(found, exact):
+    return np.abs(found - exact).sum() / np.sum(exact)

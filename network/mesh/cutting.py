@@ -6,16 +6,9 @@ from operator import attrgetter
 import numpy as np
 
 from network.mesh.chains import Chain
+from network.scenario.entries import DIAGRAM_KEYS
 
-_diagram_of = attrgetter(
-    "lanes",
-    "free_speed",
-    "critical_speed",
-    "capacity_per_lane",
-    "jam_density_per_lane",
-    "capacity_drop",
-    "relaxation_time",
-)
+_diagram_of = attrgetter("lanes", *DIAGRAM_KEYS)
 
 
 def find_cuts(chain: Chain, step: float) -> list[float]:
