@@ -20,6 +20,8 @@ from solver.reconstruction import GHOSTS, reconstruct
 from solver.system import System, couple, tally
 from solver.traffic import EMPTY, Closure, Traffic, assess, relax
 
+_FRONT_SHARE = 0.8
+"""Well above the half of a cell that the fastest traffic rightly takes out in a step."""
 _HEADROOM = 1.1
 """Load per vehicle may pass the largest in real traffic by this factor. A tight bound would bite
 on round-off wherever w is constant."""
@@ -142,11 +144,12 @@ def _solve_faces(
         flow = forward * left - backward * right
         carried = forward * left_load - backward * right_load
 
-        # A face may take at most half of what a cell holds, of vehicles, of load and of room for
-        # load. Then density stays positive and w bounded, and only near vacuum does this bite.
-        rate = 0.5 / (dt * traffic.fineness[cell])
-        before, after = rate * density.mean[face], rate * density.mean[face + 1]
-        load_before, load_after = rate * load.mean[face], rate * load.mean[face + 1]
+        # A cell's two faces share what it holds: vehicles, load and room for load. Then density
+        # stays positive and w bounded, and only near vacuum does this bite.
+        rate = 1.0 / (dt * traffic.fineness[cell])
+        front, back = _FRONT_SHARE * rate, (1.0 - _FRONT_SHARE) * rate
+        before, after = front * density.mean[face], back * density.mean[face + 1]
+        load_before, load_after = front * load.mean[face], back * load.mean[face + 1]
         flow = min(max(flow, -after), before)
         carried = max(carried, -load_after, load_before - ceiling * (before - flow))
         carried = min(carried, load_before, ceiling * (after + flow) - load_after)
