@@ -13,14 +13,16 @@ from service.api import health, results, runs
 from service.api.schemas import Refusal
 from service.errors import RequestError
 from service.jobs.queue import Queue
+from service.settings import Settings
 from service.store.database import Database
 
 
-def create_app(database: Database, queue: Queue) -> FastAPI:
+def create_app(database: Database, queue: Queue, settings: Settings) -> FastAPI:
     # The interactive documentation pages would load scripts from another host.
     app = FastAPI(title="roadwave", version=version("roadwave"), docs_url=None, redoc_url=None)
     app.state.database = database
     app.state.queue = queue
+    app.state.settings = settings
     app.include_router(health.router)
     for router in (runs.router, results.router):
         app.include_router(router, prefix="/api/v1", responses={"4XX": {"model": Refusal}})

@@ -8,7 +8,7 @@ import sys
 import typer
 
 from network.errors import ScenarioError, SimulationError
-from service.cli import local, paper, remote, server
+from service.cli import local, paper, query, remote, server
 from service.cli.text import printable
 from service.errors import NoResultError, RequestError, ServiceError
 
@@ -22,7 +22,7 @@ app = typer.Typer(
 for panel, commands in {
     "Without a service": (server.demo, local.check, local.run, paper.paper),
     "Running the service": (server.serve, server.worker),
-    "Using the service": (remote.submit, remote.runs, remote.show, remote.query),
+    "Using the service": (remote.submit, remote.runs, remote.show, query.query),
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)

@@ -1,12 +1,10 @@
 """Commands that talk to the service at `ROADWAVE_URL`."""
 
-import sys
 from datetime import datetime
 from typing import Annotated
 
 import typer
 
-from network.table import write_csv
 from service.cli import render
 from service.cli.options import Assignments, Csv, File, Json, RunId, check_one_format, read_scenario
 from service.cli.progress import follow, say
@@ -73,35 +71,3 @@ def show(run_id: RunId, as_json: Json = False) -> None:
     """Print a run's state and totals."""
     with Client() as client:
         (render.as_json if as_json else render.run)(client.run(run_id))
-
-
-def query(
-    run_id: RunId,
-    road: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Only this road. Repeatable.")
-    ] = None,
-    start: Annotated[
-        str | None,
-        typer.Option(
-            "--from",
-            metavar="TIME",
-            help="06:30, '20 min', or a date and time. With units: none, a bare number.",
-        ),
-    ] = None,
-    until: Annotated[str | None, typer.Option(metavar="TIME", help="Written like --from.")] = None,
-    every: Annotated[
-        str | None, typer.Option(metavar="DURATION", help="Merge intervals into rows this long.")
-    ] = None,
-    as_json: Json = False,
-    as_csv: Csv = False,
-) -> None:
-    """Print a run's flows, speeds and delays by road and time."""
-    check_one_format(as_json, as_csv)
-    with Client() as client:
-        table = client.roads(run_id, road, from_=start, until=until, every=every)
-        if as_json:
-            render.as_json(list(table))
-        elif as_csv:
-            write_csv(sys.stdout, table.columns, table)
-        else:
-            render.roads(table, client.run(run_id)["units"])

@@ -61,7 +61,7 @@ def running_stack(settings: Settings, *, port: int, workers: int) -> Iterator[St
         queue.resume()
 
         parts.append(enter(_worker(replace(settings, redis_url=redis_url), workers)))
-        parts.append(enter(web_server(create_app(database, queue), listener)))
+        parts.append(enter(web_server(create_app(database, queue, settings), listener)))
         host, port = listener.getsockname()
         try:
             yield Stack(f"http://{host}:{port}", parts)

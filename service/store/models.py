@@ -64,7 +64,13 @@ class Document(Base):
 
 class Run(Base):
     __tablename__ = "runs"
-    __table_args__ = (Index(None, "scenario", "number"), Index(None, "status", "number"))
+    __table_args__ = (
+        Index(None, "scenario", "number"),
+        Index(None, "saved_scenario", "number"),
+        Index(None, "schedule", "number"),
+        Index(None, "status", "number"),
+        Index(None, "idempotency_key", unique=True),
+    )
 
     number: Mapped[int] = mapped_column(primary_key=True)
     """The order of submission, and the key that results refer to."""
@@ -83,6 +89,21 @@ class Run(Base):
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
     summary: Mapped[dict[str, Any] | None]
+    saved_scenario: Mapped[str | None]
+    """The id and revision that the run was made from. The run outlives them, and its schedule."""
+    revision: Mapped[int | None]
+    schedule: Mapped[str | None]
+    idempotency_key: Mapped[str | None]
+    request_hash: Mapped[str | None]
+    """Of the request that used the key, so that another one with the same key can be refused."""
+    priority: Mapped[int] = mapped_column(server_default="0")
+    """From 0, which goes first, to 9."""
+    time_limit: Mapped[float | None]
+    worker: Mapped[str | None]
+    """The host and process of the latest attempt."""
+    heartbeat_at: Mapped[datetime | None]
+    lost_attempts: Mapped[int] = mapped_column(server_default="0")
+    """Attempts whose heartbeat stopped. One that a restart of the service ends does not count."""
 
 
 class RunPart(Base):

@@ -11,6 +11,7 @@ import pytest
 from service.client import Client
 from service.settings import Settings
 from service.store.database import Database
+from tests.service.servers import running_postgres
 
 ROADWAVE = [sys.executable, "-m", "service.cli"]
 
@@ -79,7 +80,21 @@ def serve():
     return start
 
 
+@pytest.fixture(scope="session")
+def postgres():
+    with running_postgres() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, tmp_path):
+    """An empty database of each kind."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/roadwave.db"
+    return request.getfixturevalue("postgres").new_database()
+
+
 @pytest.fixture
-def database(tmp_path):
-    with closing(Database.open(Settings(tmp_path))) as database:
+def database(tmp_path, database_url):
+    with closing(Database.open(Settings(tmp_path, database_url))) as database:
         yield database

@@ -1,0 +1,12 @@
+"""The service from Python."""
+
+from service.client.results import Results
+from service.client.runs import Runs
+
+
+class Client(Runs, Results):
+    """Talks to the service at `url`, by default `ROADWAVE_URL`.
+
+    A run is a dictionary: `id`, `status`, `progress`, `error` and, once it has succeeded, the
+    keys of its summary. Whatever fails in the service or on the way raises a `ServiceError`.
+    """
