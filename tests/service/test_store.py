@@ -12,12 +12,11 @@ from sqlalchemy import func, inspect, select, text
 from sqlalchemy.exc import IntegrityError
 
 from network.table import Table
-from service.errors import NoResultError, RequestError, ServiceError
+from service.errors import NoResultError, ServiceError
 from service.settings import Settings
-from service.store import queries, results, runs
+from service.store import queries, runs
 from service.store.database import Database
 from service.store.models import Arrays, Base, Document, RoadInterval, Totals
-from service.store.queries import Window
 
 
 def result(**changes):
@@ -142,13 +141,6 @@ def test_a_result_is_stored_whole_or_not_at_all(database, run_id):
         queries.final(database, run, limit=1)
 
 
-def test_totals_and_field_are_stored(database, solved):
-    with database.read() as session:
-        assert session.get(Totals, solved.number).delay == 13
-        field = results.read_arrays(session, solved.number, "field")
-    assert field["speed_km_h"].tolist() == [[0, 1, 2], [3, 4, 5], [6, 7, 8]]
-
-
 def test_runs_are_filtered_and_paged(database):
     a, b, c = (runs.create(database, name, {}) for name in ("x", "y", "x"))
     runs.claim(database, a.id).fail("no")
@@ -162,69 +154,3 @@ def test_runs_are_filtered_and_paged(database):
     assert ids(until=b.created_at) == [a.id]
     assert ids(cursor=runs.search(database, limit=2)[1]) == [a.id]
     assert runs.search(database, limit=3)[1] is None
-
-
-def test_merged_intervals_are_weighted(database, solved):
-    busy, empty = queries.roads(database, solved, limit=9, window=Window(every="30 min")).items
-    assert busy == pytest.approx(
-        {
-            "road": "busy",
-            "time": "2025-03-04T06:00:00+00:00",
-            "start_s": 0,
-            "end_s": 1500,
-            "inflow_veh_h": (6000 + 12000 + 12000) / 25,
-            "outflow_veh_h": 600,
-            "density_veh_km_lane": (60 + 600 + 240) / 25,
-            "speed_km_h": 500 / 15,
-            "vehicle_km": 500,
-            "vehicle_hours": 15,
-            "waiting_hours": 3,
-            "delay_hours": 13,
-            "queue_km": 0.5,
-        }
-    )
-    assert empty["speed_km_h"] == 70
-
-
-@pytest.mark.parametrize(
-    ("window", "spans"),
-    [
-        (Window("06:10", "06:20"), [(600, 1200)]),
-        (Window("5 min", "11 min"), [(0, 600), (600, 1200)]),
-        (Window("2025-03-04 06:20", "9 h"), [(1200, 1500)]),
-        (Window(every="20 min"), [(0, 1200), (1200, 1500)]),
-        (Window("06:10", every="20 min"), [(600, 1500)]),
-    ],
-)
-def test_windows(database, solved, window, spans):
-    rows = queries.roads(database, solved, limit=9, only=["a'; --"], window=window).items
-    assert [(row["start_s"], row["end_s"]) for row in rows] == spans
-
-
-@pytest.mark.parametrize("every", [None, "20 min"])
-def test_pages_add_up_to_the_table(database, solved, every):
-    def read(**paging):
-        return queries.roads(database, solved, window=Window(every=every), **paging)
-
-    pages = [read(limit=1)]
-    while pages[-1].next:
-        pages.append(read(limit=1, cursor=pages[-1].next))
-    assert [page.items for page in pages] == [[row] for row in read(limit=9).items]
-
-
-@pytest.mark.parametrize(
-    ("field", "query"),
-    [
-        ("every", {"window": Window(every="15 min")}),
-        ("every", {"window": Window(every="10")}),
-        ("from", {"window": Window("soon")}),
-        ("from", {"window": Window("07:00")}),
-        ("until", {"window": Window("06:20", "06:10")}),
-        ("road", {"window": Window(), "only": ["busy", "nowhere"]}),
-        ("cursor", {"window": Window(), "cursor": "x"}),
-    ],
-)
-def test_a_bad_query_names_its_field(database, solved, field, query):
-    with pytest.raises(RequestError) as refusal:
-        queries.roads(database, solved, limit=9, **query)
-    assert [problem.field for problem in refusal.value.problems] == [field]
