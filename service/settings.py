@@ -1,11 +1,14 @@
 """Where the service keeps its data and finds its parts, read from the environment."""
 
+import logging
 import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from platformdirs import user_data_path
+
+from service.errors import RequestError
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8750
@@ -39,3 +42,12 @@ class Settings:
 
 def service_url() -> str:
     return os.environ.get("ROADWAVE_URL") or f"http://{LOOPBACK}:{DEFAULT_PORT}"
+
+
+def log_level() -> int:
+    name = os.environ.get("ROADWAVE_LOG_LEVEL") or "info"
+    if name.lower() not in ("debug", "info", "warning", "error"):
+        raise RequestError.about(
+            "ROADWAVE_LOG_LEVEL", f"must be debug, info, warning or error, not {name!r}"
+        )
+    return logging.getLevelNamesMapping()[name.upper()]
