@@ -28,15 +28,19 @@ class RequestError(ServiceError):
 
 
 class NotFoundError(RequestError):
-    """There is no such run."""
+    """There is no such run, scenario or schedule."""
 
     status_code = 404
 
 
-class NoResultError(RequestError):
-    """The run has not succeeded, so it has no results to read."""
+class ConflictError(RequestError):
+    """The request is sound, but what it names is in no state for it."""
 
     status_code = 409
+
+
+class NoResultError(ConflictError):
+    """The run has not succeeded, so it has no results to read."""
 
 
 class RunFailedError(ServiceError):

@@ -1,5 +1,6 @@
 """The sending side of the queue. A message holds a run's id and nothing else."""
 
+import json
 import logging
 
 from celery import Celery
@@ -15,6 +16,10 @@ SOLVE_TASK = "roadwave.solve"
 
 _log = logging.getLogger(__name__)
 _BROKER_ERRORS = (OperationalError, RedisError, OSError)
+_QUEUE = "roadwave"
+# Celery keeps one Redis list for each priority, and workers look at them in this order.
+_PRIORITIES = {"priority_steps": list(range(10)), "sep": ":"}
+_LISTS = [_QUEUE, *(f"{_QUEUE}:{priority}" for priority in range(1, 10))]
 # A request must not hang on a Redis that is down or frozen.
 _IMPATIENT = {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 1}
 
@@ -25,8 +30,9 @@ def create_celery(redis_url: str) -> Celery:
         # Unlike `broker_url`, these two do not give way to another project's CELERY_BROKER_URL.
         broker_read_url=redis_url,
         broker_write_url=redis_url,
+        broker_transport_options=_PRIORITIES,
         accept_content=["json"],
-        task_default_queue="roadwave",
+        task_default_queue=_QUEUE,
         task_ignore_result=True,
         task_publish_retry=False,
         # Together these keep a busy worker from reserving a run that an idle one could take.
@@ -43,18 +49,38 @@ class Queue:
     def __init__(self, database: Database, redis_url: str) -> None:
         self._database = database
         self._celery = create_celery(redis_url)
-        self._celery.conf.broker_transport_options = _IMPATIENT
+        self._celery.conf.broker_transport_options = _PRIORITIES | _IMPATIENT
 
-    def submit(self, scenario: Scenario) -> Run:
+    def submit(self, scenario: Scenario, order: runs.Order) -> Run:
         """Commit, then publish: a worker never hears of a run that it cannot read."""
-        run = runs.create(self._database, scenario.name, scenario.document)
-        self._publish(run.id)
+        run = runs.create(self._database, scenario, order)
+        self.publish(run)
         return run
 
-    def resume(self) -> None:
-        """Send every unfinished run again. A second message is harmless, as one claim wins."""
-        for run_id in runs.requeue_unfinished(self._database):
-            self._publish(run_id)
+    def publish(self, run: Run) -> bool:
+        """Wake a worker. A second message is harmless, as one claim wins; so is a failure."""
+        try:
+            self._celery.send_task(
+                SOLVE_TASK, [run.id], task_id=run.id, priority=run.priority, ignore_result=True
+            )
+        except _BROKER_ERRORS as error:
+            _log.warning("run %s is stored, but Redis did not take its message: %s", run.id, error)
+            return False
+        return True
+
+    def resend_lost(self) -> None:
+        """Publish each queued run whose message Redis does not hold."""
+        waiting = runs.queued(self._database)
+        try:
+            held = self._ids_in_redis() if waiting else set()
+        except _BROKER_ERRORS as error:
+            _log.warning("%d runs are waiting for Redis: %s", len(waiting), error)
+            return
+        # Redis is asked between two readings, since a run leaves it just before it is claimed.
+        lost = {run.id for run in waiting} - held
+        for run in runs.queued(self._database) if lost else ():
+            if run.id in lost and not self.publish(run):
+                return
 
     def answers(self) -> bool:
         try:
@@ -66,8 +92,8 @@ class Queue:
     def close(self) -> None:
         self._celery.close()
 
-    def _publish(self, run_id: str) -> None:
-        try:
-            self._celery.send_task(SOLVE_TASK, args=[run_id], ignore_result=True)
-        except _BROKER_ERRORS as error:
-            _log.warning("run %s is stored, but Redis did not take its message: %s", run_id, error)
+    def _ids_in_redis(self) -> set[str]:
+        with self._celery.connection_for_write() as connection:
+            client = connection.default_channel.client
+            messages = [message for name in _LISTS for message in client.lrange(name, 0, -1)]
+        return {json.loads(message)["headers"]["id"] for message in messages}

@@ -1,121 +1,86 @@
-"""The life of a run: queued, claimed by a worker, then succeeded or failed.
+"""Runs as their owners see them: created, found, cancelled and deleted."""
 
-Every step is one conditional UPDATE, so the database settles each race.
-"""
-
-import hashlib
-import json
+import math
 import secrets
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sqlalchemy import select, update
-from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.orm import Session
+from sqlalchemy import delete, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session, load_only
 
-from service.errors import NotFoundError
+from network.scenario import Scenario
+from network.scenario.limits import estimate_size
+from service.errors import ConflictError, NotFoundError
 from service.status import Status
-from service.store import results
+from service.store import documents
 from service.store.database import Database
 from service.store.models import Document, Run
-
-if TYPE_CHECKING:
-    from network.result import Result
 
 # No look-alikes, and no vowels that could spell a word or make a number such as 2e5.
 _ID_ALPHABET = "23456789bcdfghjkmnpqrstvwxz"
 _ID_LENGTH = 8
-
-
-class SupersededError(Exception):
-    """The run no longer belongs to this attempt, which must stop."""
+_SIZE_CLASSES = 5
+_SMALL_RUN = 1e6
+"""In cell updates. Each further size class is ten times as large."""
 
 
 @dataclass(frozen=True)
-class Attempt:
-    """A worker's hold on a run. Its methods raise `SupersededError` once the hold is lost."""
+class Order:
+    """Where a run comes from, and on what terms."""
 
-    database: Database
-    run_number: int
-    number: int
-    document: dict[str, Any]
-
-    def report(self, progress: float) -> None:
-        with self.database.write() as session:
-            self._update(session, progress=progress)
-
-    def succeed(self, result: "Result") -> None:
-        """Commit the status and the results together, so that nobody reads half a result."""
-        arrays = results.compress(result)  # slow, so done before the write lock is taken
-        with self.database.write() as session:
-            self._update(
-                session,
-                status=Status.SUCCEEDED,
-                progress=1.0,
-                summary=result.summary,
-                finished_at=datetime.now(UTC),
-            )
-            results.add(session, self.run_number, result, arrays)
-
-    def fail(self, reason: str) -> None:
-        with self.database.write() as session:
-            self._update(session, status=Status.FAILED, error=reason, finished_at=datetime.now(UTC))
-
-    def _update(self, session: Session, **values: object) -> None:
-        held = update(Run).filter_by(
-            number=self.run_number, attempt=self.number, status=Status.RUNNING
-        )
-        if session.scalar(held.values(values).returning(Run.number)) is None:
-            raise SupersededError
+    saved_scenario: str | None = None
+    revision: int | None = None
+    schedule: str | None = None
+    batch: bool = False
+    time_limit: float | None = None
+    idempotency_key: str | None = None
+    request_hash: str | None = None
 
 
-def create(database: Database, name: str, document: dict[str, Any]) -> Run:
-    with database.write() as session:
-        run = Run(
-            id=_unused_id(session),
-            scenario=name,
-            document_hash=_store_once(session, document),
-            status=Status.QUEUED,
-            attempt=0,
-            progress=0.0,
-            error=None,
-            created_at=datetime.now(UTC),
-        )
-        session.add(run)
-        session.flush()
-        session.refresh(run)
-        return run
+_PLAIN = Order()
 
 
-def claim(database: Database, run_id: str) -> Attempt | None:
-    """Take a queued run. Of all who ask, one gets it."""
-    with database.write() as session:
-        run = session.scalar(
-            update(Run)
-            .filter_by(id=run_id, status=Status.QUEUED)
-            .values(
-                status=Status.RUNNING,
-                attempt=Run.attempt + 1,
-                solver_version=version("roadwave"),
-                started_at=datetime.now(UTC),
-            )
-            .returning(Run)
-        )
-        if run is None:
-            return None
-        document = session.get_one(Document, run.document_hash)
-        return Attempt(database, run.number, run.attempt, document.content)
+def add(session: Session, scenario: Scenario, order: Order = _PLAIN) -> Run:
+    """Add a queued run to the caller's transaction."""
+    run = Run(
+        id=_unused_id(session),
+        scenario=scenario.name,
+        document_hash=documents.store_once(session, scenario.document),
+        status=Status.QUEUED,
+        attempt=0,
+        progress=0.0,
+        created_at=datetime.now(UTC),
+        priority=_priority(scenario, order.batch),
+        **{name: value for name, value in vars(order).items() if name != "batch"},
+    )
+    session.add(run)
+    session.flush()
+    session.refresh(run)
+    return run
 
 
-def requeue_unfinished(database: Database) -> list[str]:
-    """Take running runs away from their workers. Returns every queued id, oldest first."""
-    with database.write() as session:
-        running = update(Run).filter_by(status=Status.RUNNING)
-        session.execute(running.values(status=Status.QUEUED, progress=0.0, started_at=None))
-        queued = select(Run.id).filter_by(status=Status.QUEUED).order_by(Run.number)
-        return list(session.scalars(queued))
+def create(database: Database, scenario: Scenario, order: Order = _PLAIN) -> Run:
+    try:
+        with database.write() as session:
+            return add(session, scenario, order)
+    except IntegrityError:
+        if earlier := ordered_before(database, order):
+            return earlier
+        raise
+
+
+def ordered_before(database: Database, order: Order) -> Run | None:
+    """The run that an earlier request with this idempotency key made."""
+    if order.idempotency_key is None:
+        return None
+    with database.read() as session:
+        run = session.scalar(select(Run).filter_by(idempotency_key=order.idempotency_key))
+    if run and run.request_hash != order.request_hash:
+        cause = f"was already used for run {run.id}, with a different request"
+        raise ConflictError.about("Idempotency-Key", cause)
+    return run
 
 
 def get(database: Database, run_id: str) -> Run:
@@ -126,11 +91,45 @@ def get(database: Database, run_id: str) -> Run:
     return run
 
 
+def document_of(database: Database, run: Run) -> dict[str, Any]:
+    with database.read() as session:
+        return session.get_one(Document, run.document_hash).content
+
+
+def cancel(database: Database, run_id: str) -> Run:
+    """Cancelling twice is no fault, but cancelling a run that has otherwise ended is."""
+    unfinished = Run.status.in_([Status.QUEUED, Status.RUNNING])
+    with database.write() as session:
+        session.execute(
+            update(Run)
+            .where(Run.id == run_id, unfinished)
+            .values(status=Status.CANCELLED, finished_at=datetime.now(UTC))
+        )
+    run = get(database, run_id)
+    if run.status != Status.CANCELLED:
+        raise ConflictError.about("", f"run {run_id} has already {run.status}")
+    return run
+
+
+def remove(session: Session, run_id: str) -> None:
+    """Delete a run with its results, in the caller's transaction. Its worker, if any, stops."""
+    if key := session.scalar(delete(Run).filter_by(id=run_id).returning(Run.document_hash)):
+        documents.forget_if_unused(session, key)
+
+
+def queued(database: Database) -> list[Run]:
+    """Oldest first, with only what a message needs."""
+    query = select(Run).filter_by(status=Status.QUEUED).order_by(Run.number)
+    with database.read() as session:
+        return list(session.scalars(query.options(load_only(Run.id, Run.priority))))
+
+
 def search(
     database: Database,
     *,
     limit: int,
     scenario: str | None = None,
+    schedule: str | None = None,
     status: Status | None = None,
     since: datetime | None = None,
     until: datetime | None = None,
@@ -138,8 +137,8 @@ def search(
 ) -> tuple[list[Run], int | None]:
     """A page of runs, newest first, and the cursor of the next page if there is one."""
     query = select(Run).order_by(Run.number.desc()).limit(limit + 1)
-    if scenario is not None:
-        query = query.where(Run.scenario == scenario)
+    if schedule is not None:
+        query = query.where(Run.schedule == schedule)
     if status is not None:
         query = query.where(Run.status == status)
     if since is not None:
@@ -148,16 +147,19 @@ def search(
         query = query.where(Run.created_at < until)
     if cursor is not None:
         query = query.where(Run.number <= cursor)
+    # A scenario goes by its name or its saved id. With OR, neither index would give the order.
+    by_name = (query.filter_by(**{column: scenario}) for column in ("scenario", "saved_scenario"))
     with database.read() as session:
-        found = list(session.scalars(query))
+        matches = {run for q in ([query] if scenario is None else by_name) for run in session.scalars(q)}
+    found = sorted(matches, key=lambda run: -run.number)
     return found[:limit], found[limit].number if len(found) > limit else None
 
 
-def _store_once(session: Session, document: dict[str, Any]) -> str:
-    digest = hashlib.sha256(json.dumps(document).encode()).hexdigest()
-    insert = sqlite.insert if session.get_bind().dialect.name == "sqlite" else postgresql.insert
-    session.execute(insert(Document).values(hash=digest, content=document).on_conflict_do_nothing())
-    return digest
+def _priority(scenario: Scenario, batch: bool) -> int:
+    """Small runs go before large ones, and any run before those of a batch."""
+    work = estimate_size(scenario, scenario.roads).cell_updates
+    size_class = min(max(math.ceil(math.log10(work / _SMALL_RUN)), 0), _SIZE_CLASSES - 1)
+    return size_class + _SIZE_CLASSES * batch
 
 
 def _unused_id(session: Session) -> str:

@@ -1,0 +1,118 @@
+"""A worker's hold on a run, and how a run gets away from a worker that has gone silent.
+
+Every step is one conditional UPDATE, so the database settles each race.
+"""
+
+import os
+import socket
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import or_, update
+from sqlalchemy.orm import Session
+
+from service.status import Status
+from service.store import results
+from service.store.database import Database
+from service.store.models import Document, Run
+
+if TYPE_CHECKING:
+    from network.result import Result
+
+MAX_LOST_ATTEMPTS = 3
+_VERSION = version("roadwave")
+_BACK_IN_THE_QUEUE = {"status": Status.QUEUED, "progress": 0.0, "started_at": None}
+
+
+class SupersededError(Exception):
+    """The run was cancelled, deleted or given to another attempt, so this one must stop."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Its methods raise `SupersededError` once the hold is lost."""
+
+    database: Database
+    run_id: str
+    number: int
+    document: dict[str, Any]
+    time_limit: float | None
+
+    def beat(self, progress: float) -> None:
+        with self.database.write() as session:
+            self._update(session, progress=progress, heartbeat_at=datetime.now(UTC))
+
+    def succeed(self, result: "Result") -> None:
+        """Commit the status and the results together, so that nobody reads half a result."""
+        arrays = results.compress(result)  # slow, so done before the write lock is taken
+        with self.database.write() as session:
+            run_number = self._update(
+                session,
+                status=Status.SUCCEEDED,
+                progress=1.0,
+                summary=result.summary,
+                finished_at=datetime.now(UTC),
+            )
+            results.add(session, run_number, result, arrays)
+
+    def fail(self, reason: str) -> None:
+        with self.database.write() as session:
+            self._update(session, status=Status.FAILED, error=reason, finished_at=datetime.now(UTC))
+
+    def _update(self, session: Session, **values: object) -> int:
+        # By id, since SQLite may give the number of a deleted run to the next.
+        held = update(Run).filter_by(id=self.run_id, attempt=self.number, status=Status.RUNNING)
+        run_number = session.scalar(held.values(values).returning(Run.number))
+        if run_number is None:
+            raise SupersededError
+        return run_number
+
+
+def claim(database: Database, run_id: str) -> Attempt | None:
+    """Take a queued run. Of all who ask, one gets it."""
+    with database.write() as session:
+        now = datetime.now(UTC)
+        run = session.scalar(
+            update(Run)
+            .filter_by(id=run_id, status=Status.QUEUED)
+            .values(
+                status=Status.RUNNING,
+                attempt=Run.attempt + 1,
+                solver_version=_VERSION,
+                worker=f"{socket.gethostname()}:{os.getpid()}",
+                started_at=now,
+                heartbeat_at=now,
+            )
+            .returning(Run)
+        )
+        if run is None:
+            return None
+        document = session.get_one(Document, run.document_hash)
+        return Attempt(database, run.id, run.attempt, document.content, run.time_limit)
+
+
+def reclaim_silent(database: Database, silence: timedelta) -> list[Run]:
+    """Queue again the runs with no heartbeat for so long, or fail them if that keeps happening."""
+    now = datetime.now(UTC)
+    silent = (
+        update(Run)
+        .filter_by(status=Status.RUNNING)
+        .where(or_(Run.heartbeat_at.is_(None), Run.heartbeat_at < now - silence))
+        .values(lost_attempts=Run.lost_attempts + 1)
+        .returning(Run)
+    )
+    reason = f"its worker died or went silent {MAX_LOST_ATTEMPTS} times; it may need more memory"
+    hopeless = silent.where(Run.lost_attempts >= MAX_LOST_ATTEMPTS - 1)
+    with database.write() as session:
+        failed = list(
+            session.scalars(hopeless.values(status=Status.FAILED, error=reason, finished_at=now))
+        )
+        return failed + list(session.scalars(silent.values(_BACK_IN_THE_QUEUE)))
+
+
+def release_all(database: Database) -> None:
+    """Queue every running run again, for a caller who knows that no worker is left."""
+    with database.write() as session:
+        session.execute(update(Run).filter_by(status=Status.RUNNING).values(_BACK_IN_THE_QUEUE))
