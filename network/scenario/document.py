@@ -91,7 +91,7 @@ def name_of(entry: object, key: str) -> str | None:
     return found[0] if found else None
 
 
-def is_dimensionless(document: Block) -> bool:
+def is_dimensionless(document: Mapping[str, Any]) -> bool:
     """Whether quantities are bare numbers, as they are under the kinetic closure."""
     model = document.get("model")
     kinetic = isinstance(model, dict) and model.get("closure") == "kinetic"

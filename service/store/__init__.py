@@ -1,1 +1,3 @@
 """The database, which owns the truth about every run."""
+
+from service.store import schedule_models as schedule_models  # so that `Base` knows every table

@@ -1,0 +1,115 @@
+"""Turn due times into runs."""
+
+import logging
+from datetime import UTC, datetime
+from itertools import islice, takewhile
+
+from network.errors import Problem, ScenarioError
+from network.scenario import Scenario
+from service.errors import RequestError
+from service.jobs.queue import Queue
+from service.jobs.timetable import Timetable, Window
+from service.store import runs, scenarios, schedules
+from service.store.database import Database
+from service.store.schedule_models import DueTime, Outcome, Schedule
+
+MAX_MISSED = 1000
+"""How many missed times of one outage get a row each."""
+
+_TRIAL_DAYS = 7
+
+_log = logging.getLogger(__name__)
+
+
+def add(database: Database, schedule: Schedule, now: datetime) -> None:
+    """Store a new schedule, unless its window makes the scenario invalid on one of its days."""
+    timetable, window = _timetable(schedule), _window(schedule)
+    due = schedule.next_due_at = timetable.first_after(now)
+    schedule.created_at = now
+    document = scenarios.newest(database, schedule.scenario_id).document
+    for _ in range(_TRIAL_DAYS):
+        try:
+            window.apply(document, due)
+        except ScenarioError as error:
+            raise RequestError(
+                Problem("window", f"the run due at {timetable.shown(due)} is invalid: {problem}")
+                for problem in error.problems
+            ) from None
+        due = timetable.first_of_a_later_day(due)
+    schedules.add(database, schedule)
+
+
+def resume(database: Database, name: str, now: datetime) -> None:
+    """Go on from now: the times that passed during the pause were never due."""
+    with database.write() as session:
+        schedule = schedules.find(session, name, lock=True)
+        if schedule.next_due_at is None:
+            # The scheduler's clock may be ahead of this machine's.
+            settled = schedules.last_due(session, schedule) or now
+            schedule.next_due_at = _timetable(schedule).first_after(max(now, settled))
+
+
+def fire_due(database: Database, queue: Queue, now: datetime) -> None:
+    """Settle every due time up to `now`. Any number of processes may do so at once."""
+    now = now.astimezone(UTC)
+    for schedule in schedules.due(database, now):
+        try:
+            _fire(database, queue, schedule, now)
+        except Exception:  # the next tick tries again, and the other schedules go on
+            _log.exception("schedule %r could not be fired", schedule.name)
+
+
+def _fire(database: Database, queue: Queue, schedule: Schedule, now: datetime) -> None:
+    assert schedule.next_due_at is not None
+    timetable = _timetable(schedule)
+    due = timetable.latest(schedule.next_due_at, now)
+    missed = _missed(schedule.number, timetable, schedule.next_due_at, due)
+    entry = DueTime(schedule_number=schedule.number, due_at=due)
+    revision = scenarios.newest(database, schedule.scenario_id)
+    scenario: Scenario | None = None
+    try:  # slow for a large scenario, so done before the write lock is taken
+        scenario = _window(schedule).apply(revision.document, due)
+    except (ScenarioError, RequestError) as error:
+        entry.outcome, entry.reason = Outcome.ERROR, f"revision {revision.number}: {error}"
+
+    run = None
+    with database.write() as session:
+        if not schedules.advance(session, schedule, timetable.first_after(due)):
+            return
+        if unfinished := schedules.unfinished_run(session, schedule):
+            entry.outcome, entry.reason = Outcome.SKIPPED, f"run {unfinished} was unfinished"
+        elif scenario is not None:
+            order = runs.Order(
+                saved_scenario=schedule.scenario_id,
+                revision=revision.number,
+                schedule=schedule.name,
+            )
+            run = runs.add(session, scenario, order)
+            entry.outcome, entry.run_number = Outcome.FIRED, run.number
+        session.add_all([*missed, entry])
+
+    if run is None:
+        _log.warning("schedule %r made no run at %s: %r", schedule.name, due, entry.reason)
+        return
+    queue.publish(run)
+    _log.info("schedule %r queued run %s", schedule.name, run.id)
+    schedules.prune(database, schedule)
+
+
+def _missed(number: int, timetable: Timetable, first: datetime, latest: datetime) -> list[DueTime]:
+    times = takewhile(lambda due: due < latest, timetable.onward(first))
+    missed = [
+        DueTime(schedule_number=number, due_at=due, outcome=Outcome.MISSED)
+        for due in islice(times, MAX_MISSED)
+    ]
+    if next(times, None):
+        missed[-1].reason = f"as was every later time before {timetable.shown(latest)}"
+    return missed
+
+
+def _timetable(schedule: Schedule) -> Timetable:
+    return Timetable(schedule.cron, schedule.timezone)
+
+
+def _window(schedule: Schedule) -> Window:
+    return Window(schedule.window_start, schedule.window_duration, schedule.timezone)

@@ -1,0 +1,150 @@
+"""Schedules, their history and their runs."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import Select, func, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from network.scenario.wording import quoted
+from service.errors import ConflictError, NotFoundError
+from service.status import Status
+from service.store import runs, scenarios
+from service.store.database import Database
+from service.store.models import Run
+from service.store.names import check_name, is_name
+from service.store.schedule_models import DueTime, Schedule
+
+_UNFINISHED = [status for status in Status if not status.finished]
+
+
+class Entry(NamedTuple):
+    """A line of a schedule's history, with its run if it has one."""
+
+    due_at: datetime
+    outcome: str
+    reason: str | None
+    run: str | None
+    status: str | None
+    revision: int | None
+
+
+class Overview(NamedTuple):
+    schedule: Schedule
+    last_run: Entry | None
+
+
+def add(database: Database, schedule: Schedule) -> None:
+    check_name("name", schedule.name)
+    try:
+        with database.write() as session:
+            scenarios.find(session, schedule.scenario_id, lock=True)
+            session.add(schedule)
+    except IntegrityError:
+        cause = f"there is a schedule {schedule.name!r} already; remove it, or use another name"
+        raise ConflictError.about("name", cause) from None
+
+
+def pause(database: Database, name: str) -> None:
+    with database.write() as session:
+        find(session, name, lock=True).next_due_at = None
+
+
+def remove(database: Database, name: str) -> None:
+    """Remove it with its history. Its runs stay."""
+    with database.write() as session:
+        session.delete(find(session, name, lock=True))
+
+
+def find(session: Session, name: str, *, lock: bool = False) -> Schedule:
+    query = select(Schedule).filter_by(name=name)
+    if is_name(name) and (schedule := session.scalar(query.with_for_update() if lock else query)):
+        return schedule
+    raise NotFoundError.about("", f"there is no schedule {quoted(name)}")
+
+
+def get(database: Database, name: str) -> Overview:
+    with database.read() as session:
+        return _overview(session, find(session, name))
+
+
+def search(
+    database: Database, *, limit: int, cursor: str | None = None
+) -> tuple[list[Overview], str | None]:
+    """A page of schedules by name, and the cursor of the next page if there is one."""
+    query = select(Schedule).order_by(Schedule.name).limit(limit + 1)
+    if cursor is not None:
+        check_name("cursor", cursor)
+        query = query.where(Schedule.name >= cursor)
+    with database.read() as session:
+        found = list(session.scalars(query))
+        page = [_overview(session, schedule) for schedule in found[:limit]]
+    return page, found[limit].name if len(found) > limit else None
+
+
+def history(
+    database: Database, name: str, *, limit: int, cursor: datetime | None = None
+) -> tuple[list[Entry], datetime | None]:
+    """A page of due times, newest first, and the cursor of the next page if there is one."""
+    query = _entries().outerjoin(Run).order_by(DueTime.due_at.desc()).limit(limit + 1)
+    if cursor is not None:
+        query = query.where(DueTime.due_at <= cursor)
+    with database.read() as session:
+        query = query.where(DueTime.schedule_number == find(session, name).number)
+        found = [Entry(*row) for row in session.execute(query)]
+    return found[:limit], found[limit].due_at if len(found) > limit else None
+
+
+def due(database: Database, now: datetime) -> list[Schedule]:
+    query = select(Schedule).where(Schedule.next_due_at <= now).order_by(Schedule.next_due_at)
+    with database.read() as session:
+        return list(session.scalars(query))
+
+
+def advance(session: Session, schedule: Schedule, next_due_at: datetime) -> bool:
+    """Claim the times before `next_due_at`. Of all who read the same schedule, one gets them."""
+    as_read = update(Schedule).filter_by(number=schedule.number, next_due_at=schedule.next_due_at)
+    moved = as_read.values(next_due_at=next_due_at).returning(Schedule.number)
+    return session.scalar(moved) is not None
+
+
+def last_due(session: Session, schedule: Schedule) -> datetime | None:
+    latest = select(func.max(DueTime.due_at)).filter_by(schedule_number=schedule.number)
+    return session.scalar(latest)
+
+
+def unfinished_run(session: Session, schedule: Schedule) -> str | None:
+    last = _overview(session, schedule).last_run
+    return last.run if last and last.status in _UNFINISHED else None
+
+
+def prune(database: Database, schedule: Schedule) -> None:
+    """Delete the runs beyond those to keep."""
+    if schedule.keep is None:
+        return
+    with database.write() as session:
+        surplus = _runs_of(schedule).with_only_columns(Run.id).offset(schedule.keep)
+        for run_id in session.scalars(surplus).all():
+            runs.remove(session, run_id)
+
+
+def _overview(session: Session, schedule: Schedule) -> Overview:
+    last = session.execute(_runs_of(schedule).limit(1)).first()
+    return Overview(schedule, Entry(*last) if last else None)
+
+
+def _runs_of(schedule: Schedule) -> Select[datetime, str, str | None, str, str, int | None]:
+    """Newest first. The name finds them by index; the number leaves out a removed namesake's."""
+    return (
+        _entries()
+        .join(Run)
+        .where(Run.schedule == schedule.name, DueTime.schedule_number == schedule.number)
+        .order_by(Run.number.desc())
+    )
+
+
+def _entries() -> Select[datetime, str, str | None, str, str, int | None]:
+    return select(
+        DueTime.due_at, DueTime.outcome, DueTime.reason, Run.id, Run.status, Run.revision
+    ).select_from(DueTime)
