@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from network.scenario.document import Findings
 from network.scenario.entries import Demand, Model, Settings
-from network.scenario.resolved import Road
+from network.scenario.resolved import Road, Scenario
 
 MAX_CELLS = 5_000_000
 MAX_CELL_UPDATES = 2 * 10**12
@@ -31,7 +31,7 @@ class Size(NamedTuple):
 
 
 def estimate_size(
-    settings: Settings, model: Model, roads: Collection[Road], demand: Iterable[Demand]
+    settings: Settings | Scenario, model: Model, roads: Collection[Road], demand: Iterable[Demand]
 ) -> Size:
     numerics = settings.numerics
     cells = sum(max(1.0, road.length / numerics.cell_length) for road in roads)

@@ -1,14 +1,14 @@
-"""Submitting and finding runs."""
+"""Submitting, finding and controlling runs."""
 
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Header, Query
 from pydantic import Field
 
-from network.scenario import load
 from service.api.dependencies import AppDatabase, AppQueue, RunInPath
-from service.api.schemas import RunPage, RunRecord, Strict, Submission
+from service.api.schemas import RunPage, RunRecord, Strict
+from service.jobs.submission import Submission, submit
 from service.status import Status
 from service.store import runs
 
@@ -20,6 +20,7 @@ Date = Annotated[datetime, Field(ge=datetime(1000, 1, 1), lt=datetime(9000, 1, 1
 
 class RunFilter(Strict):
     scenario: str | None = None
+    schedule: str | None = None
     status: Status | None = None
     since: Date | None = None
     until: Date | None = None
@@ -28,9 +29,14 @@ class RunFilter(Strict):
 
 
 @router.post("", status_code=202)
-def submit_run(submission: Submission, queue: AppQueue) -> RunRecord:
-    """Check a scenario and queue a run of it."""
-    return RunRecord.of(queue.submit(load(submission.scenario, set=submission.set)))
+def submit_run(
+    submission: Submission,
+    database: AppDatabase,
+    queue: AppQueue,
+    idempotency_key: Annotated[str | None, Header(pattern=r"^[ -~]{1,200}$")] = None,
+) -> RunRecord:
+    """Check a scenario and queue a run of it. A repeated key gives the first request's run."""
+    return RunRecord.of(submit(database, queue, submission, idempotency_key))
 
 
 @router.get("")
@@ -45,3 +51,22 @@ def list_runs(wanted: Annotated[RunFilter, Query()], database: AppDatabase) -> R
 def get_run(run: RunInPath) -> RunRecord:
     """A run's state and, once it has succeeded, its summary."""
     return RunRecord.of(run)
+
+
+@router.get("/{run_id}/scenario")
+def export_run(run: RunInPath, database: AppDatabase) -> dict[str, Any]:
+    """The complete scenario that the run solves, with every change applied."""
+    return runs.document_of(database, run)
+
+
+@router.post("/{run_id}/cancel")
+def cancel_run(run_id: str, database: AppDatabase) -> RunRecord:
+    """Stop a run that is queued or running."""
+    return RunRecord.of(runs.cancel(database, run_id))
+
+
+@router.delete("/{run_id}", status_code=204)
+def delete_run(run: RunInPath, database: AppDatabase) -> None:
+    """Delete a run and its results, stopping it if need be."""
+    with database.write() as session:
+        runs.remove(session, run.id)

@@ -1,7 +1,7 @@
 """The bodies of requests and answers."""
 
 from datetime import datetime
-from typing import Any, Self
+from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -15,11 +15,6 @@ class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class Submission(Strict):
-    scenario: dict[str, Any]
-    set: dict[str, Any] = {}
-
-
 class RunRecord(BaseModel):
     """A run. Once it has succeeded, the keys of its summary follow these."""
 
@@ -27,10 +22,14 @@ class RunRecord(BaseModel):
 
     id: str
     scenario: str
+    saved_scenario: str | None
+    revision: int | None
+    schedule: str | None
     status: Status
     progress: float
     error: str | None
     attempt: int
+    worker: str | None
     solver_version: str | None
     created_at: datetime
     started_at: datetime | None

@@ -21,8 +21,16 @@ app = typer.Typer(
 
 for panel, commands in {
     "Without a service": (server.demo, local.check, local.run, paper.paper),
-    "Running the service": (server.serve, server.worker),
-    "Using the service": (remote.submit, remote.runs, remote.show, query.query),
+    "Running the service": (server.serve, server.api, server.worker, server.scheduler),
+    "Using the service": (
+        remote.submit,
+        remote.runs,
+        remote.show,
+        remote.cancel,
+        remote.delete,
+        remote.export,
+        query.query,
+    ),
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)

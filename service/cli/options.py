@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from network.scenario import Scenario
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A scenario, in YAML or JSON.")]
+FileOrId = Annotated[
+    str, typer.Argument(metavar="FILE-or-ID", help="A scenario file, or the id of a saved one.")
+]
 RunId = Annotated[str, typer.Argument(metavar="RUN", help="A run's id.")]
 Assignments = Annotated[
     list[str] | None,
@@ -21,9 +24,15 @@ Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, in metric units.")]
 
 
 def read_scenario(file: Path, assignments: list[str] | None) -> "Scenario":
-    from network.scenario import load, parse_assignment
+    from network.scenario import load
 
-    return load(file, set=dict(map(parse_assignment, assignments or [])))
+    return load(file, set=read_assignments(assignments))
+
+
+def read_assignments(assignments: list[str] | None) -> dict[str, Any]:
+    from network.scenario import parse_assignment
+
+    return dict(map(parse_assignment, assignments or []))
 
 
 def check_one_format(as_json: bool, as_csv: bool) -> None:

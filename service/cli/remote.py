@@ -1,27 +1,43 @@
 """Commands that talk to the service at `ROADWAVE_URL`."""
 
 from datetime import datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from service.cli import render
-from service.cli.options import Assignments, Csv, File, Json, RunId, check_one_format, read_scenario
+from service.cli.options import (
+    Assignments,
+    Csv,
+    FileOrId,
+    Json,
+    RunId,
+    check_one_format,
+    read_assignments,
+)
 from service.cli.progress import follow, say
 from service.client import Client
 from service.status import Status
 
 
 def submit(
-    file: File,
+    scenario: FileOrId,
     wait: Annotated[bool, typer.Option("--wait", help="Wait, and print the totals.")] = False,
     as_json: Json = False,
     assignments: Assignments = None,
+    key: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Submitting again with it adds no run.")
+    ] = None,
+    batch: Annotated[bool, typer.Option("--batch", help="Let all other runs go first.")] = False,
+    time_limit: Annotated[
+        str | None, typer.Option(metavar="DURATION", help="Fail after so long; by default 4 h.")
+    ] = None,
 ) -> None:
     """Queue a run of a scenario and print its id."""
-    scenario = read_scenario(file, assignments)
+    changes = read_assignments(assignments)
     with Client() as client:
-        run = client.submit(scenario)
+        run = client.submit(scenario, changes, key=key, batch=batch, time_limit=time_limit)
         if wait:
             say(f"Queued run {run['id']}")
             run = follow(client, run["id"])
@@ -31,7 +47,6 @@ def submit(
         render.run(run)
     else:
         typer.echo(run["id"])
-        render.warnings(scenario.warnings)
 
 
 def _local_time(text: str) -> datetime:
@@ -42,7 +57,10 @@ def _local_time(text: str) -> datetime:
 
 
 def runs(
-    scenario: Annotated[str | None, typer.Option(metavar="NAME", help="Its whole name.")] = None,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its name or saved id.")
+    ] = None,
+    schedule: Annotated[str | None, typer.Option(metavar="NAME", help="Only its runs.")] = None,
     status: Annotated[Status | None, typer.Option(help="Only runs in this state.")] = None,
     since: Annotated[
         datetime | None,
@@ -60,7 +78,12 @@ def runs(
     check_one_format(as_json, as_csv)
     with Client() as client:
         found = client.runs(
-            scenario=scenario, status=status, since=since, until=until, limit=limit + 1
+            scenario=scenario,
+            schedule=schedule,
+            status=status,
+            since=since,
+            until=until,
+            limit=limit + 1,
         )
     (render.as_json if as_json else render.runs_csv if as_csv else render.runs)(found[:limit])
     if len(found) > limit:
@@ -71,3 +94,31 @@ def show(run_id: RunId, as_json: Json = False) -> None:
     """Print a run's state and totals."""
     with Client() as client:
         (render.as_json if as_json else render.run)(client.run(run_id))
+
+
+def cancel(run_id: RunId) -> None:
+    """Stop a run that is queued or running."""
+    with Client() as client:
+        say(f"Cancelled run {client.cancel(run_id)['id']}")
+
+
+def delete(run_id: RunId) -> None:
+    """Delete a run and its results."""
+    with Client() as client:
+        client.delete(run_id)
+    say(f"Deleted run {run_id}")
+
+
+def export(
+    run_id: RunId,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here.")] = None,
+) -> None:
+    """Print the complete scenario of a run, to repeat or change it."""
+    from network.scenario.writing import as_text
+
+    with Client() as client:
+        document = client.export(run_id)
+    if out is None:
+        typer.echo(as_text(document), nl=False)
+    else:
+        out.write_text(as_text(document, as_json=out.suffix.lower() == ".json"), encoding="utf-8")

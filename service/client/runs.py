@@ -1,13 +1,15 @@
 """Submitting, following and finding runs."""
 
+import os
 import time
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from service.client.connection import Connection, path_of
-from service.errors import RunFailedError
+from service.errors import RequestError, RunFailedError
 from service.status import Status
 
 if TYPE_CHECKING:
@@ -18,14 +20,36 @@ _RUNS_PER_PAGE = 1000
 
 
 class Runs(Connection):
-    def submit(self, scenario: "Source", set: Mapping[str, Any] | None = None) -> dict[str, Any]:
-        """Queue a run of anything that `load` takes: a path, document, graph or `Scenario`.
+    def submit(
+        self,
+        scenario: "Source",
+        set: Mapping[str, Any] | None = None,
+        *,
+        key: str | None = None,
+        batch: bool = False,
+        time_limit: str | None = None,
+    ) -> dict[str, Any]:
+        """Queue a run of a saved scenario's id, or of anything that `load` takes.
 
-        The scenario is read here, so a `ScenarioError` names the file and line.
+        A file is read here, so a `ScenarioError` names its line. Repeating a submission with the
+        same `key` gives the first one's run. A `batch` run lets all others go first.
         """
-        from network.scenario import load  # slow to import, and most calls do without it
+        if key is not None and not (key.isascii() and key.isprintable() and key.strip()):
+            raise RequestError.about("key", "must be printable ASCII")
+        body = scenario_body(scenario, set) | {"batch": batch, "time_limit": time_limit}
+        headers = {} if key is None else {"Idempotency-Key": key.strip()}
+        return self._request("POST", "/runs", json=body, headers=headers)
 
-        return self._request("POST", "/runs", json={"scenario": load(scenario, set=set).document})
+    def cancel(self, run_id: str) -> dict[str, Any]:
+        return self._request("POST", f"{path_of('run', run_id)}/cancel")
+
+    def delete(self, run_id: str) -> None:
+        """Delete a run and its results, stopping it if need be."""
+        self._request("DELETE", path_of("run", run_id))
+
+    def export(self, run_id: str) -> dict[str, Any]:
+        """The complete scenario of a run, which `run` or `submit` repeats to the same result."""
+        return self._request("GET", f"{path_of('run', run_id)}/scenario")
 
     def run(self, run_id: str) -> dict[str, Any]:
         return self._request("GET", path_of("run", run_id))
@@ -49,7 +73,8 @@ class Runs(Connection):
             if run["status"] == Status.SUCCEEDED:
                 return run
             if Status(run["status"]).finished:
-                raise RunFailedError(f"run {run_id} {run['status']}: {run['error']}")
+                ending = f"failed: {run['error']}" if run["error"] else "was cancelled"
+                raise RunFailedError(f"run {run_id} {ending}")
             if timeout is not None and time.monotonic() - began >= timeout:
                 raise TimeoutError(f"run {run_id} is still {run['status']} after {timeout:g} s")
             time.sleep(_POLL_S)
@@ -58,6 +83,7 @@ class Runs(Connection):
         self,
         *,
         scenario: str | None = None,
+        schedule: str | None = None,
         status: str | None = None,
         since: datetime | str | None = None,
         until: datetime | str | None = None,
@@ -66,6 +92,25 @@ class Runs(Connection):
         """Runs, newest first: all that match, or the first `limit`."""
         per_page = min(limit or _RUNS_PER_PAGE, _RUNS_PER_PAGE)
         pages = self._pages(
-            "/runs", scenario=scenario, status=status, since=since, until=until, limit=per_page
+            "/runs",
+            scenario=scenario,
+            schedule=schedule,
+            status=status,
+            since=since,
+            until=until,
+            limit=per_page,
         )
         return list(islice((run for page in pages for run in page["items"]), limit))
+
+
+def scenario_body(scenario: "Source", set: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Text is a saved scenario's id, unless it names a file or looks as if it meant to."""
+    if isinstance(scenario, str):
+        path = Path(scenario)
+        like_a_file = path.name != scenario or path.suffix.lower() in (".yaml", ".yml", ".json")
+        if not (like_a_file or os.path.isfile(path)):  # noqa: PTH113 - never raises
+            return {"scenario": scenario, "set": dict(set or {})}
+
+    from network.scenario import load  # slow to import, and most calls do without it
+
+    return {"scenario": load(scenario, set=set).document}

@@ -4,46 +4,57 @@ import logging
 import time
 from collections.abc import Callable
 
+from sqlalchemy.exc import OperationalError
+
 from network.errors import ScenarioError, SimulationError
-from network.scenario import load
 from network.simulation import run
-from service.store import runs
+from service.jobs.heartbeat import Heartbeat
+from service.store import attempts
+from service.store.attempts import Attempt, SupersededError
 from service.store.database import Database
 
 _log = logging.getLogger(__name__)
-_REPORT_EVERY_S = 0.25
+_PATIENCE_S = 15
 
 
 def solve(database: Database, run_id: str) -> None:
     """Claim the run, simulate it, and store its result or the reason why there is none."""
-    attempt = runs.claim(database, run_id)
-    if attempt is None:
-        return
     try:
-        _carry_out(attempt, run_id)
-    except runs.SupersededError:
-        _log.warning("run %s was taken away from attempt %d", run_id, attempt.number)
+        if attempt := attempts.claim(database, run_id):
+            _log.info("attempt %d started", attempt.number)
+            with Heartbeat(attempt) as heartbeat:
+                _carry_out(attempt, heartbeat)
+    except SupersededError:
+        _log.info("stopped: the run was cancelled, deleted or given to another worker")
+    except OperationalError as error:
+        _log.warning("left to be sent again, as the database is out of reach: %s", error.orig)
 
 
-def _carry_out(attempt: runs.Attempt, run_id: str) -> None:
+def _carry_out(attempt: Attempt, heartbeat: Heartbeat) -> None:
     try:
-        attempt.succeed(run(load(attempt.document), progress=_throttled(attempt.report)))
-    except runs.SupersededError:
+        result = run(attempt.document, progress=heartbeat.report)
+        _patiently(lambda: attempt.succeed(result))
+    except (SupersededError, OperationalError):
         raise
     except (ScenarioError, SimulationError) as error:
-        attempt.fail(str(error))
+        reason = str(error)
     except Exception as error:
-        _log.exception("run %s failed", run_id)
-        attempt.fail(f"unexpected {type(error).__name__}; the worker's log has the details")
+        _log.exception("unexpected error")
+        reason = f"unexpected {type(error).__name__}; the worker's log has the details"
+    else:
+        _log.info("succeeded")
+        return
+    _log.warning("failed: %s", reason)
+    _patiently(lambda: attempt.fail(reason))
 
 
-def _throttled(report: Callable[[float], None]) -> Callable[[float], None]:
-    last = time.monotonic()
-
-    def report_if_due(progress: float) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _REPORT_EVERY_S:
-            report(progress)
-            last = time.monotonic()
-
-    return report_if_due
+def _patiently(write: Callable[[], None]) -> None:
+    """Outlast a restart of the database, rather than throw finished work away."""
+    deadline = time.monotonic() + _PATIENCE_S
+    while True:
+        try:
+            return write()
+        except OperationalError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.5)

@@ -1,26 +1,32 @@
 """The Celery worker and its one task."""
 
 from functools import cache
+from typing import Any
 
-from celery import shared_task
+from celery import bootsteps, shared_task, signals
 
 from network.simulation import compile_solver
 from service.jobs.queue import SOLVE_TASK, create_celery
 from service.jobs.solve import solve
+from service.logs import about_run, configure_logging
 from service.settings import Settings
 from service.store.database import Database
+
+_ALIVE_EVERY_S = 5
 
 
 def work(redis_url: str, processes: int) -> int:
     """Take runs from the queue until a signal says stop. Returns the exit status."""
+    settings = Settings.from_environment()
+    settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
     # A wrong setting should stop the worker now, but no connection may cross the fork.
-    Database.open(Settings.from_environment()).close()
+    Database.open(settings).close()
     compile_solver()
     app = create_celery(redis_url)
     app.conf.include = [__name__]
+    app.steps["consumer"].add(_SignOfLife)
     worker = app.Worker(
         concurrency=processes,
-        loglevel="WARNING",
         quiet=True,
         without_gossip=True,
         without_heartbeat=True,
@@ -32,7 +38,29 @@ def work(redis_url: str, processes: int) -> int:
 
 @shared_task(name=SOLVE_TASK)  # type: ignore[untyped-decorator]
 def solve_task(run_id: str) -> None:
-    solve(_database(), run_id)
+    with about_run(run_id):
+        solve(_database(), run_id)
+
+
+@signals.setup_logging.connect  # type: ignore[untyped-decorator]
+def _use_our_logging(**_: object) -> None:
+    configure_logging()
+
+
+class _SignOfLife(bootsteps.StartStopStep):  # type: ignore[misc]
+    """Touch a file for health checks. Celery starts and stops this with its Redis connection."""
+
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+    timer: Any = None
+
+    def start(self, consumer: Any) -> None:
+        touch = (Settings.from_environment().home / "worker.alive").touch
+        touch()
+        self.timer = consumer.timer.call_repeatedly(_ALIVE_EVERY_S, touch)
+
+    def stop(self, consumer: Any) -> None:
+        if self.timer:
+            self.timer.cancel()
 
 
 @cache

@@ -1,11 +1,11 @@
-"""The whole service on one machine: API, Celery workers, Redis and SQLite."""
+"""The whole service on one machine: API, Celery workers and beat, Redis and SQLite."""
 
 import fcntl
 import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NoReturn
@@ -13,10 +13,11 @@ from typing import NoReturn
 from service.api.app import create_app
 from service.errors import ServiceError
 from service.jobs.queue import Queue
-from service.settings import Settings
+from service.settings import LOOPBACK, Settings
 from service.stack.parts import Part, child_process
 from service.stack.redis_server import redis_server
-from service.stack.web_server import listen, web_server
+from service.stack.web_server import listen, url_of, web_server
+from service.store import attempts
 from service.store.database import Database
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -28,9 +29,9 @@ class Stack:
     parts: list[Part]
 
     def check(self) -> None:
-        """Raise if a part has stopped."""
+        """Restart any part that has stopped, and raise if one keeps stopping."""
         for part in self.parts:
-            part.check()
+            part.keep_alive()
 
     def watch(self) -> NoReturn:
         while True:
@@ -39,7 +40,9 @@ class Stack:
 
 
 @contextmanager
-def running_stack(settings: Settings, *, port: int, workers: int) -> Iterator[Stack]:
+def running_stack(
+    settings: Settings, *, host: str = LOOPBACK, port: int, workers: int
+) -> Iterator[Stack]:
     """Start every part, and stop them in reverse when the block ends. Port 0 takes a free one.
 
     Inside the block SIGTERM and SIGHUP raise `KeyboardInterrupt`, as Ctrl-C does.
@@ -47,7 +50,7 @@ def running_stack(settings: Settings, *, port: int, workers: int) -> Iterator[St
     with _stop_signals(), ExitStack() as started:
         enter = started.enter_context
         enter(_lock(settings.home))
-        listener = enter(listen(port))
+        listener = enter(listen(host, port))
         database = enter(closing(Database.open(settings)))
 
         parts = []
@@ -55,33 +58,34 @@ def running_stack(settings: Settings, *, port: int, workers: int) -> Iterator[St
         if redis_url is None:
             redis, redis_url = enter(redis_server(settings.home))
             parts.append(redis)
+            attempts.release_all(database)  # no worker but ours can reach this Redis
         queue = enter(closing(Queue(database, redis_url)))
         if not queue.answers():
             raise ServiceError("the Redis server at ROADWAVE_REDIS_URL does not answer")
-        queue.resume()
+        queue.resend_lost()
 
-        parts.append(enter(_worker(replace(settings, redis_url=redis_url), workers)))
+        for_parts = replace(settings, redis_url=redis_url)
+        # SIGQUIT is Celery's "do not finish the task"; the next start takes such runs up again.
+        parts.append(enter(_part(for_parts, signal.SIGQUIT, "worker", f"--workers={workers}")))
+        parts.append(enter(_part(for_parts, signal.SIGTERM, "scheduler")))
         parts.append(enter(web_server(create_app(database, queue, settings), listener)))
-        host, port = listener.getsockname()
         try:
-            yield Stack(f"http://{host}:{port}", parts)
+            yield Stack(url_of(listener), parts)
         finally:
             _ignore_stop_signals()
 
 
-@contextmanager
-def _worker(settings: Settings, processes: int) -> Iterator[Part]:
+def _part(
+    settings: Settings, stop_signal: signal.Signals, name: str, *options: str
+) -> AbstractContextManager[Part]:
     # -P keeps a folder named `service` or `network` in the user's directory from shadowing ours.
-    command = [sys.executable, "-P", "-m", "service.cli", "worker", "--workers", str(processes)]
-    # SIGQUIT is Celery's "do not finish the task"; the next start takes such runs up again.
-    with child_process(
-        "the worker",
-        command,
-        log=settings.home / "worker.log",
-        stop_signal=signal.SIGQUIT,
+    return child_process(
+        f"the {name}",
+        [sys.executable, "-P", "-m", "service.cli", name, *options],
+        log=settings.home / f"{name}.log",
+        stop_signal=stop_signal,
         environment=settings.to_environment(),
-    ) as worker:
-        yield worker
+    )
 
 
 @contextmanager

@@ -1,9 +1,11 @@
-"""Starting, watching and stopping one part of the stack."""
+"""Starting, watching, restarting and stopping one part of the stack."""
 
+import logging
 import os
 import signal
 import subprocess
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,6 +15,11 @@ from service.errors import ServiceError
 
 _START_TIMEOUT_S = 60
 STOP_TIMEOUT_S = 5
+_MOST_RESTARTS, _WITHIN_S = 5, 60
+# Reads a pipe that only we hold, so it acts when we close it and also if we are killed.
+_GUARDIAN = ["/bin/sh", "-c", 'read _; kill -KILL "-$1"', "guardian"]
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -20,15 +27,21 @@ class Part:
     name: str
     alive: Callable[[], bool]
     log: Path | None = None
+    restart: Callable[[], bool] = lambda: False
+    """Returns whether it was worth trying."""
 
-    def check(self) -> None:
-        if not self.alive():
+    def keep_alive(self) -> None:
+        if self.alive():
+            return
+        if not self.restart():
             raise self._error("stopped")
+        _log.warning("%s stopped, and was started again", self.name)
 
     def wait_until(self, ready: Callable[[], bool]) -> None:
         deadline = time.monotonic() + _START_TIMEOUT_S
         while not ready():
-            self.check()
+            if not self.alive():
+                raise self._error("stopped")
             if time.monotonic() > deadline:
                 raise self._error(f"did not start within {_START_TIMEOUT_S} s")
             time.sleep(0.02)
@@ -49,24 +62,52 @@ def child_process(
     stop_signal: signal.Signals = signal.SIGTERM,
     environment: Mapping[str, str] | None = None,
 ) -> Iterator[Part]:
-    """Run a command for the length of the block, and leave none of its descendants behind."""
-    with log.open("ab") as output:
-        # In a session of its own the child does not get the terminal's Ctrl-C, so that the
-        # parts stop in our order, and its descendants form one group that can be ended.
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            env={**os.environ, **(environment or {})},
+    """Run a command for the length of the block. However that ends, none of it is left behind."""
+    variables = {**os.environ, **(environment or {})}
+    group = _ProcessGroup(command, log, variables)
+    restarts: deque[float] = deque(maxlen=_MOST_RESTARTS)
+
+    def restart() -> bool:
+        nonlocal group
+        if len(restarts) == _MOST_RESTARTS and time.monotonic() - restarts[0] < _WITHIN_S:
+            return False
+        restarts.append(time.monotonic())
+        group.stop(stop_signal)
+        group = _ProcessGroup(command, log, variables)
+        return True
+
+    try:
+        yield Part(name, lambda: group.leader.poll() is None, log, restart)
+    finally:
+        group.stop(stop_signal)
+
+
+class _ProcessGroup:
+    """In a session of its own, a child does not get the terminal's Ctrl-C, so the parts stop in
+    our order, and its descendants form one group that can be ended."""
+
+    def __init__(self, command: Sequence[str], log: Path, environment: Mapping[str, str]) -> None:
+        with log.open("ab") as output:
+            self.leader = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env=environment,
+                start_new_session=True,
+            )
+        self._guardian = subprocess.Popen(
+            [*_GUARDIAN, str(self.leader.pid)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
-    try:
-        yield Part(name, lambda: process.poll() is None, log)
-    finally:
-        process.send_signal(stop_signal)
+
+    def stop(self, stop_signal: signal.Signals) -> None:
+        self.leader.send_signal(stop_signal)
         with suppress(subprocess.TimeoutExpired):
-            process.wait(STOP_TIMEOUT_S)
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+            self.leader.wait(STOP_TIMEOUT_S)
+        self._guardian.communicate()
+        self.leader.kill()  # in case someone ended the guardian
+        self.leader.wait()

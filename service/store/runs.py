@@ -150,14 +150,16 @@ def search(
     # A scenario goes by its name or its saved id. With OR, neither index would give the order.
     by_name = (query.filter_by(**{column: scenario}) for column in ("scenario", "saved_scenario"))
     with database.read() as session:
-        matches = {run for q in ([query] if scenario is None else by_name) for run in session.scalars(q)}
+        matches = {
+            run for q in ([query] if scenario is None else by_name) for run in session.scalars(q)
+        }
     found = sorted(matches, key=lambda run: -run.number)
     return found[:limit], found[limit].number if len(found) > limit else None
 
 
 def _priority(scenario: Scenario, batch: bool) -> int:
     """Small runs go before large ones, and any run before those of a batch."""
-    work = estimate_size(scenario, scenario.roads).cell_updates
+    work = estimate_size(scenario, scenario.model, scenario.roads, scenario.demand).cell_updates
     size_class = min(max(math.ceil(math.log10(work / _SMALL_RUN)), 0), _SIZE_CLASSES - 1)
     return size_class + _SIZE_CLASSES * batch
 

@@ -9,7 +9,6 @@ import socket
 import time
 
 import httpx
-import psutil
 import pytest
 
 from network.scenario import load
@@ -192,8 +191,11 @@ def test_unfinished_runs_are_taken_up_again(serve, cases, tmp_path):
     # These were committed, but their messages never reached Redis.
     database = Database.open(Settings(home))
     assert runs.get(database, interrupted).status == "running"
-    unsent = runs.create(database, "unsent", load(QUIET_ROAD).document).id
-    invalid = runs.create(database, "invalid", QUIET_ROAD | {"duration": "-1 h"}).id
+    unsent = runs.create(database, load(QUIET_ROAD)).id
+    invalid = runs.create(
+        database,
+        load(QUIET_ROAD).model_copy(update={"document": QUIET_ROAD | {"duration": "-1 h"}}),
+    ).id
     database.close()
 
     with serve(home, **bare) as service:
@@ -204,7 +206,7 @@ def test_unfinished_runs_are_taken_up_again(serve, cases, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("redis-server"), reason="needs redis-server on the PATH")
-def test_the_installed_redis_is_used_and_watched(serve, tmp_path):
+def test_the_installed_redis_is_used_and_may_freeze(serve, tmp_path):
     with serve(tmp_path) as service:
         started = service.descendants()
         (redis,) = (process for process in started if process.name() == "redis-server")
@@ -215,11 +217,10 @@ def test_the_installed_redis_is_used_and_watched(serve, tmp_path):
             health = httpx.get(f"{service.url}/healthz", trust_env=False, timeout=60)
             accepted = service.client.submit(QUIET_ROAD)
         finally:
-            redis.kill()
+            redis.resume()
         assert (health.status_code, health.json()) == (503, {"database": True, "redis": False})
         assert accepted["status"] == "queued"
-        assert service.process.wait(60) == 1
-        assert psutil.wait_procs(started, timeout=5)[1] == []
+        assert service.client.wait(accepted["id"], timeout=200)["attempt"] == 1
 
 
 def test_a_taken_port_is_explained(roadwave, tmp_path):

@@ -1,0 +1,63 @@
+"""From a request for a run to a queued run."""
+
+from dataclasses import replace
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from network.scenario import load, parse_duration
+from service.errors import NotFoundError, RequestError
+from service.jobs.queue import Queue
+from service.store import documents, runs, scenarios
+from service.store.database import Database
+from service.store.models import Run
+
+
+class Submission(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    scenario: Any = Field(
+        description="A complete scenario, or the id of a saved one",
+        json_schema_extra={"type": ["object", "string"]},
+    )
+    set: dict[str, Any] = {}
+    batch: bool = Field(False, description="Let all other runs go first")
+    time_limit: str | None = Field(None, description="Such as `10 min`; by default 4 h")
+
+
+def submit(database: Database, queue: Queue, submission: Submission, key: str | None) -> Run:
+    order = runs.Order(
+        batch=submission.batch,
+        time_limit=_time_limit(submission.time_limit),
+        idempotency_key=key,
+        request_hash=documents.digest(submission.model_dump()) if key else None,
+    )
+    if earlier := runs.ordered_before(database, order):
+        return earlier
+    document, order = resolve(database, submission.scenario, order)
+    return queue.submit(load(document, set=submission.set), order)
+
+
+def resolve(
+    database: Database, scenario: object, order: runs.Order
+) -> tuple[dict[str, Any], runs.Order]:
+    """The document that a request gives or names. Text is only ever an id, never a path."""
+    if isinstance(scenario, dict):
+        return scenario, order
+    if not isinstance(scenario, str):
+        raise RequestError.about("scenario", "must be a scenario, or the id of a saved one")
+    try:
+        revision = scenarios.newest(database, scenario)
+    except NotFoundError as error:
+        raise RequestError.about("scenario", str(error)) from None
+    return revision.document, replace(order, saved_scenario=scenario, revision=revision.number)
+
+
+def _time_limit(text: str | None) -> float | None:
+    try:
+        seconds = None if text is None else parse_duration(text)
+    except ValueError as error:
+        raise RequestError.about("time_limit", str(error)) from None
+    if seconds == 0:
+        raise RequestError.about("time_limit", "must be longer than 0 s")
+    return seconds
