@@ -1,7 +1,8 @@
 """Commands that read stored results."""
 
 import sys
-from typing import Annotated
+from inspect import signature
+from typing import Annotated, Literal
 
 import typer
 
@@ -10,9 +11,19 @@ from service.cli import render
 from service.cli.options import Csv, Json, RunId, check_one_format
 from service.client import Client
 
+TableName = Literal["roads", "worst", "field", "final"]
+"""Each is a method of the client, whose parameters are the options that apply."""
+
 
 def query(
     run_id: RunId,
+    table: Annotated[
+        TableName,
+        typer.Option(
+            help="roads: by road and time. worst: the roads with the most delay. "
+            "field: by cell and time. final: by cell at the end."
+        ),
+    ] = "roads",
     road: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Only this road. Repeatable.")
     ] = None,
@@ -28,16 +39,31 @@ def query(
     every: Annotated[
         str | None, typer.Option(metavar="DURATION", help="Merge intervals into rows this long.")
     ] = None,
+    between: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="X X", help="Only the cells on this stretch of road: 2km 5km."),
+    ] = None,
+    top: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="How many of the worst roads, if not 10.")
+    ] = None,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
-    """Print a run's flows, speeds and delays by road and time."""
+    """Print a table of a run's results."""
     check_one_format(as_json, as_csv)
+    window = {"from_": start, "until": until, "every": every}
+    options = {"road": road, "between": between, "top": top, **window}
+    given = {name: value for name, value in options.items() if value is not None}
     with Client() as client:
-        table = client.roads(run_id, road, from_=start, until=until, every=every)
+        read = getattr(client, table)
+        if unfit := [
+            f"--{name.rstrip('_')}" for name in given if name not in signature(read).parameters
+        ]:
+            raise typer.BadParameter(f"--table {table} takes no {' or '.join(unfit)}")
+        rows = read(run_id, **given)
         if as_json:
-            render.as_json(list(table))
+            render.as_json(list(rows))
         elif as_csv:
-            write_csv(sys.stdout, table.columns, table)
+            write_csv(sys.stdout, rows.columns, rows)
         else:
-            render.roads(table, client.run(run_id)["units"])
+            render.table(rows, client.run(run_id)["units"])

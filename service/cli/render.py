@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from network.columns import column_name
 from network.table import Table, write_csv
 from service.cli.text import aligned, digits, duration, number, printable
 
@@ -29,6 +30,29 @@ class _Units:
 
 
 _UNITS = {"metric": _Units("km", "km/h", 1.0), "us": _Units("mi", "mph", _KM_PER_MILE)}
+
+
+@dataclass(frozen=True)
+class _Shown:
+    heading: str
+    unit: str = ""
+    decimals: int = 0
+    length_power: int = 0
+    """Of the length in the unit."""
+
+
+_SHOWN = {
+    "road": _Shown("road"),
+    "x_km": _Shown("at", "{length}", 3, length_power=1),
+    "start_s": _Shown("from"),
+    "inflow_veh_h": _Shown("inflow", "veh/h"),
+    "outflow_veh_h": _Shown("outflow", "veh/h"),
+    "speed_km_h": _Shown("speed", "{speed}", 1, length_power=1),
+    "density_veh_km_lane": _Shown("density", "veh/{length}/lane", 1, length_power=-1),
+    "speed_variance": _Shown("variance"),
+    "queue_km": _Shown("queue", "{length}", 2, length_power=1),
+    "delay_hours": _Shown("delay", "veh-h", 1),
+}
 
 
 def as_json(value: object) -> None:
@@ -112,34 +136,37 @@ def runs_csv(records: Iterable[Mapping[str, Any]]) -> None:
     write_csv(sys.stdout, _RUN_COLUMNS + _TOTALS, rows)
 
 
-def roads(table: Table, unit_system: str) -> None:
-    columns = (
-        _bare_columns(table) if unit_system == "none" else _columns(table, _UNITS[unit_system])
-    )
-    typer.echo(aligned(list(zip(*columns, strict=True)), "<" + ">" * (len(columns) - 1)))
-
-
-def _bare_columns(table: Table) -> list[list[str]]:
-    starts = (f"{start:.10g}" for start in table["start"].tolist())
-    columns = [["road", *table["road"].tolist()], ["from", *starts]]
-    for name in ("inflow", "outflow", "speed", "density", "queue", "delay"):
-        columns.append([name, *map(digits, table[name].tolist())])
-    return columns
-
-
-def _columns(table: Table, units: _Units) -> list[list[str]]:
-    measures = [
-        ("inflow", "veh/h", table["inflow_veh_h"], 0),
-        ("outflow", "veh/h", table["outflow_veh_h"], 0),
-        ("speed", units.speed, table["speed_km_h"] / units.km, 1),
-        ("density", f"veh/{units.length}/lane", table["density_veh_km_lane"] * units.km, 1),
-        ("queue", units.length, table["queue_km"] / units.km, 2),
-        ("delay", "veh-h", table["delay_hours"], 1),
+def table(rows: Table, unit_system: str) -> None:
+    """Any table of results: those of its columns that `_SHOWN` lists."""
+    if not rows:
+        typer.echo("No rows.")
+        return
+    columns = [
+        _column(rows, name, unit_system)
+        for name in _SHOWN
+        if column_name(name, unit_system) in rows.columns
     ]
-    columns = [["road", "", *table["road"].tolist()], ["from", "", *_start_times(table)]]
-    for name, unit, values, decimals in measures:
-        columns.append([name, unit, *(number(value, decimals) for value in values.tolist())])
-    return columns
+    lines = [line for line in zip(*columns, strict=True) if any(line)]
+    typer.echo(aligned(lines, "<" + ">" * (len(columns) - 1)))
+
+
+roads = table
+
+
+def _column(rows: Table, name: str, unit_system: str) -> list[str]:
+    """A heading, a unit and the values."""
+    shown, values = _SHOWN[name], rows[column_name(name, unit_system)].tolist()
+    if isinstance(values[0], str):
+        return [shown.heading, "", *values]
+    if unit_system == "none":
+        exact = name in ("start_s", "x_km")
+        return [shown.heading, "", *(f"{v:.10g}" if exact else digits(v) for v in values)]
+    if name == "start_s":
+        return [shown.heading, "", *_start_times(rows)]
+    units = _UNITS[unit_system]
+    scale = units.km**shown.length_power
+    cells = (number(value / scale, shown.decimals) for value in values)
+    return [shown.heading, shown.unit.format_map(vars(units)), *cells]
 
 
 def _start_times(table: Table) -> list[str]:

@@ -1,28 +1,54 @@
-"""Reading stored results."""
+"""Reading stored results.
+
+Times and lengths are written as in a scenario: `06:30`, `20 min`, `2 km`. For a dimensionless run
+they are bare numbers.
+"""
 
 from collections.abc import Sequence
+from typing import Any
 
 from network.table import Table
 from service.client.connection import Connection, path_of
+
+Roads = str | Sequence[str] | None
+Time = str | float | None
+Stretch = Sequence[str | float] | None
 
 
 class Results(Connection):
     def roads(
         self,
         run_id: str,
-        road: str | Sequence[str] | None = None,
+        road: Roads = None,
         *,
-        from_: str | float | None = None,
-        until: str | float | None = None,
-        every: str | float | None = None,
+        from_: Time = None,
+        until: Time = None,
+        every: Time = None,
     ) -> Table:
-        """Results by road and time. Times are written as in a scenario: `06:30`, `20 min`.
+        """Results by road and time. Times are written as in a scenario: `06:30`, `20 min`."""
+        return self._result(run_id, "roads", from_, road=road, until=until, every=every)
 
-        For a dimensionless run they are bare numbers.
-        """
-        window = {"from": from_, "until": until, "every": every}
-        return self._table(f"{path_of('run', run_id)}/roads", road=road, **window)
+    def worst(
+        self, run_id: str, *, top: int | None = None, from_: Time = None, until: Time = None
+    ) -> Table:
+        """The `top` roads by delay, ten by default, with one row each for the whole window."""
+        return self._result(run_id, "worst", from_, top=top, until=until)
 
-    def final(self, run_id: str) -> Table:
-        """Density and speed in every cell at the end of the run."""
-        return self._table(f"{path_of('run', run_id)}/final")
+    def field(
+        self,
+        run_id: str,
+        road: Roads = None,
+        *,
+        between: Stretch = None,
+        from_: Time = None,
+        until: Time = None,
+    ) -> Table:
+        """Density and speed by cell and time. `between` is a stretch: `("2 km", "5 km")`."""
+        return self._result(run_id, "field", from_, road=road, between=between, until=until)
+
+    def final(self, run_id: str, road: Roads = None, *, between: Stretch = None) -> Table:
+        """Density and speed by cell at the end of the run."""
+        return self._result(run_id, "final", road=road, between=between)
+
+    def _result(self, run_id: str, table: str, from_: Time = None, **filters: Any) -> Table:
+        return self._table(f"{path_of('run', run_id)}/{table}", **{"from": from_}, **filters)

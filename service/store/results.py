@@ -1,18 +1,18 @@
-"""A result as rows and compressed arrays."""
+"""Storing a result, as rows and compressed arrays."""
 
-import io
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import insert
+from sqlalchemy import ARRAY, bindparam, func, insert, select
 from sqlalchemy.orm import Session
 
 from network.columns import column_name
 from network.table import Table
 from service.store import columns
-from service.store.models import Arrays, Road, RoadInterval, Totals
+from service.store.arrays import pack, pack_field
+from service.store.models import Arrays, Base, Road, RoadInterval, Totals
 
 if TYPE_CHECKING:
     from network.result import Result
@@ -22,7 +22,7 @@ _ROWS_PER_INSERT = 10_000
 
 def compress(result: "Result") -> dict[str, bytes]:
     final = {name: result.final[name] for name in result.final.columns}
-    return {"field": _to_npz(result.field), "final": _to_npz(final)}
+    return {"final": pack(final), **pack_field(result.field)}
 
 
 def add(session: Session, run_number: int, result: "Result", arrays: Mapping[str, bytes]) -> None:
@@ -32,31 +32,32 @@ def add(session: Session, run_number: int, result: "Result", arrays: Mapping[str
     _add_roads(session, run_number, result.roads, result.summary["units"])
 
 
-def read_arrays(session: Session, run_number: int, name: str) -> dict[str, NDArray[Any]]:
-    stored = session.get_one(Arrays, {"run_number": run_number, "name": name})
-    with np.load(io.BytesIO(stored.npz)) as arrays:
-        return dict(arrays)
-
-
 def _add_roads(session: Session, run_number: int, table: Table, units: str) -> None:
-    roads = table["road"].tolist()
-    positions = {road: position for position, road in enumerate(dict.fromkeys(roads))}
-    session.execute(
-        insert(Road),
-        [{"run_number": run_number, "position": at, "id": road} for road, at in positions.items()],
-    )
+    """The table has each road's intervals together, in order."""
     values = {
         stored: table[column_name(name, units)] for stored, name in columns.ROAD_INTERVALS.items()
     }
-    values["run_number"] = np.full(len(table), run_number)
-    values["road_position"] = np.array([positions[road] for road in roads])
-    values["interval_number"] = np.unique(values["start_time"], return_inverse=True)[1]
-    for first in range(0, len(table), _ROWS_PER_INSERT):
-        batch = {name: column[first : first + _ROWS_PER_INSERT] for name, column in values.items()}
-        session.connection().execute(insert(RoadInterval), list(Table(batch)))
+    intervals = np.unique(values["start_time"]).size
+    ids = table["road"][::intervals]
+    _insert(session, Road, run_number, {"position": np.arange(ids.size), "id": ids})
+    values["road_position"], values["interval_number"] = np.divmod(np.arange(len(table)), intervals)
+    _insert(session, RoadInterval, run_number, values)
 
 
-def _to_npz(arrays: Mapping[str, NDArray[Any]]) -> bytes:
-    buffer = io.BytesIO()
-    np.savez_compressed(buffer, allow_pickle=False, **arrays)
-    return buffer.getvalue()
+def _insert(
+    session: Session, model: type[Base], run_number: int, values: Mapping[str, NDArray[Any]]
+) -> None:
+    """Insert whole columns. Binding them row by row takes longer than solving the run."""
+    connection, table = session.connection(), Base.metadata.tables[model.__tablename__]
+    count = len(next(iter(values.values())))
+    values = {"run_number": np.full(count, run_number), **values}
+    for first in range(0, count, _ROWS_PER_INSERT):
+        batch = {name: values[name][first : first + _ROWS_PER_INSERT].tolist() for name in values}
+        if connection.dialect.name == "sqlite":
+            rows = zip(*(batch[name] for name in table.columns.keys()), strict=True)  # noqa: SIM118
+            connection.exec_driver_sql(str(insert(table).compile(connection)), list(rows))
+        else:
+            lists = (bindparam(name, batch[name], ARRAY(table.c[name].type)) for name in batch)
+            connection.execute(
+                insert(table).from_select(list(batch), select(*map(func.unnest, lists)))
+            )

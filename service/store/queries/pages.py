@@ -1,0 +1,80 @@
+"""What the queries share. Results never change, so a cursor is simply the number of a row."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from network.columns import column_name
+from network.scenario import Clock
+from service.errors import NoResultError, NotFoundError, RequestError
+from service.status import Status
+from service.store.database import Database
+from service.store.models import Run
+
+_CURSOR_DIGITS = 18
+
+
+@dataclass(frozen=True)
+class Page:
+    columns: list[str]
+    items: list[dict[str, Any]]
+    next: str | None
+    """The cursor of the following page."""
+
+
+def summary_of(run: Run) -> dict[str, Any]:
+    if run.summary is not None:
+        return run.summary
+    states: dict[str, str] = {
+        Status.FAILED: f"failed: {run.error}",
+        Status.CANCELLED: "was cancelled",
+    }
+    state = states.get(run.status, f"is still {run.status}")
+    raise NoResultError.about("", f"run {run.id} has no results, as it {state}")
+
+
+def clock_of(summary: Mapping[str, Any]) -> Clock:
+    return Clock(summary["start"], summary["timezone"], summary["duration_s"])
+
+
+@contextmanager
+def reading(database: Database, run: Run) -> Iterator[Session]:
+    """A run may be deleted between two pages, and SQLite may then give its number to another."""
+    with database.read() as session:
+        if session.scalar(select(Run.number).filter_by(id=run.id)) is None:
+            raise NotFoundError.about("", f"run {run.id} has been deleted")
+        yield session
+
+
+def check_roads(run: Run, asked: Sequence[str], known: Collection[str]) -> None:
+    if unknown := [repr(road) for road in asked if road not in known]:
+        raise RequestError.about("road", f"run {run.id} has no road {', '.join(unknown)}")
+
+
+def page_rows(total: int, limit: int, cursor: str | None) -> tuple[range, str | None]:
+    """The numbers of a page's rows in a table of `total`, and the cursor of the next page."""
+    if cursor is not None and not (
+        cursor.isdecimal() and len(cursor) <= _CURSOR_DIGITS and int(cursor) < total
+    ):
+        raise RequestError.about("cursor", "must be the `next` of an earlier page")
+    rows = range(int(cursor or 0), total)[:limit]
+    return rows, str(rows.stop) if rows.stop < total else None
+
+
+def page_of(
+    summary: Mapping[str, Any], columns: Mapping[str, Sequence[Any]], following: str | None
+) -> Page:
+    """Name the columns as the run's own files do. Intervals get a `time` if the run has a start."""
+    clock = clock_of(summary)
+    named: dict[str, Sequence[Any]] = {}
+    for name, values in columns.items():
+        named[column_name(name, summary["units"])] = values
+        if name == "end_s" and clock.start is not None:
+            times = {start: clock.iso(start) for start in set(columns["start_s"])}
+            named["time"] = [times[start] for start in columns["start_s"]]
+    items = [dict(zip(named, row, strict=True)) for row in zip(*named.values(), strict=True)]
+    return Page(list(named), items, following)
