@@ -15,7 +15,7 @@ from network.scenario.units import parse_bare_time, parse_duration
 if TYPE_CHECKING:
     from network.scenario.desired_speed import SpeedTable, Window
     from network.scenario.entries import LEAVE
-    from network.scenario.loading import Source, load
+    from network.scenario.loading import Source, load, load_to_save
     from network.scenario.overrides import parse_assignment
     from network.scenario.resolved import Road, Scenario
 else:
@@ -23,6 +23,7 @@ else:
         "LEAVE": "entries",
         "Source": "loading",
         "load": "loading",
+        "load_to_save": "loading",
         "parse_assignment": "overrides",
         "Road": "resolved",
         "Scenario": "resolved",
@@ -47,6 +48,7 @@ __all__ = [
     "Steps",
     "Window",
     "load",
+    "load_to_save",
     "parse_assignment",
     "parse_bare_time",
     "parse_duration",

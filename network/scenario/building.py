@@ -5,6 +5,7 @@ import json
 from network.errors import ScenarioError
 from network.scenario.clock import DAY, Clock
 from network.scenario.combinations import check_kinetic_closure, check_road_closure
+from network.scenario.days import EVERY_DAY
 from network.scenario.document import REFUSED, Findings
 from network.scenario.entries import (
     Defaults,
@@ -14,6 +15,7 @@ from network.scenario.entries import (
     Fleet,
     Model,
     Node,
+    OnDays,
     RoadEntry,
     ScenarioFile,
     Settings,
@@ -29,8 +31,11 @@ from network.scenario.validation import validate, validate_block, validate_list
 from network.scenario.wording import closest, suggestion
 
 
-def build(findings: Findings) -> Scenario:
-    """Raises ScenarioError if there is any fault, those already found included."""
+def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
+    """Raises ScenarioError if there is any fault, those already found included.
+
+    `dated_later` lets `days` pass without a date. Such a scenario is checked, but not fit to run.
+    """
     document = findings.document
     _check_keys(findings)
     model = validate_block(Model, "model", findings)
@@ -55,10 +60,13 @@ def build(findings: Findings) -> Scenario:
         size = estimate_size(settings, model, roads.values(), demand.values())
         check_size(size, len(roads), findings)
     clock = _clock(settings, findings)
+    if clock and not clock.dated and not dated_later:
+        _refuse_days([*demand.values(), *turns.values()], findings)
     layout = Layout(clock or _stand_in_clock(), findings)
+    checkable = {index: turn for index, turn in turns.items() if clock or _is_constant(turn)}
     timeline = Timeline(
         layout.inflows(demand if clock else {}, settings.demand_scale if settings else 1.0),
-        layout.shares({i: turn for i, turn in turns.items() if clock or _is_constant(turn)}),
+        layout.shares(checkable, roads.values()),
         layout.exit_limits(exits if clock else {}),
     )
     if findings.problems or not settings or not clock or not model or not fleet:
@@ -143,6 +151,12 @@ def _clock(settings: Settings | None, findings: Findings) -> Clock | None:
     except ValueError as error:
         findings.fault(("start",), str(error))
         return None
+
+
+def _refuse_days(entries: list[OnDays], findings: Findings) -> None:
+    if any(entry.days != EVERY_DAY for entry in entries):
+        cause = "needs a date, such as 2025-03-24 06:30, since some entries have days"
+        findings.fault(("start",), cause)
 
 
 def _stand_in_clock() -> Clock:

@@ -95,12 +95,20 @@ class Clock:
     def start_iso(self) -> str | None:
         return self.iso(0.0)
 
+    @property
+    def dated(self) -> bool:
+        return isinstance(self._start, datetime)
+
+    def weekday(self, day: int) -> int:
+        """The day of the week, from Monday as 0, `day` days after the day of the start."""
+        return (self._first_day.weekday() + day) % 7
+
     def iso(self, offset_seconds: float) -> str | None:
         """Local time in ISO 8601: with date and UTC offset if the start has a date."""
         if self.start is None:
             return None
         local = (self._origin + timedelta(seconds=round(offset_seconds))).astimezone(self._zone)
-        return local.isoformat() if self._dated else local.time().isoformat()
+        return local.isoformat() if self.dated else local.time().isoformat()
 
     def offset(self, text: str) -> float:
         """Seconds from the start to a written time. Raises ValueError with the cause.
@@ -117,7 +125,7 @@ class Clock:
         """Seconds from the start to a moment that does not repeat."""
         if not isinstance(moment, datetime):
             return moment
-        if not self._dated:
+        if not self.dated:
             raise ValueError(f"{moment} has a date, so the scenario's start needs one too")
         return (self._instant(moment) - self._origin).total_seconds()
 
@@ -149,14 +157,10 @@ class Clock:
     def _start(self) -> time | datetime:
         return time() if self.start is None else parse_start(self.start)
 
-    @property
-    def _dated(self) -> bool:
-        return isinstance(self._start, datetime)
-
     @cached_property
     def _zone(self) -> tzinfo:
         # Without a date there is no daylight saving to follow.
-        return find_zone(self.timezone) if self._dated else UTC
+        return find_zone(self.timezone) if self.dated else UTC
 
     @cached_property
     def _origin(self) -> datetime:

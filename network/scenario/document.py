@@ -128,7 +128,9 @@ class Findings:
         for depth, step in enumerate(location):
             if isinstance(step, int):
                 part = part[step] if isinstance(part, list) and step < len(part) else None
-                name = name_of(part, SELECTORS.get(str(location[0]), "")) if depth == 1 else None
+                # Entries for different days share their name, so only a position tells them apart.
+                by_name = depth == 1 and not (isinstance(part, dict) and part.get("days"))
+                name = name_of(part, SELECTORS.get(str(location[0]), "")) if by_name else None
                 path += path_step(name) if name else f"[{step}]"
                 source = getattr(part, "source", "") or source
             else:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from network.scenario import fields
+from network.scenario.days import EVERY_DAY
 from network.scenario.desired_speed import DesiredSpeed, SpeedTable, Window, linear
 
 LEAVE = "leave"
@@ -111,7 +112,13 @@ class RoadEntry(Properties):
     ends: Ends | None = None
 
 
-class Demand(Entry):
+class OnDays(Entry):
+    """An entry that may hold on some days of the week only."""
+
+    days: fields.DaysOfWeek = Field(default_factory=lambda: EVERY_DAY)
+
+
+class Demand(OnDays):
     """The vehicles that want to enter at a road's start."""
 
     road: fields.Id
@@ -119,7 +126,7 @@ class Demand(Entry):
     entry_speed: fields.Speed = 1.0
 
 
-class Turn(Entry):
+class Turn(OnDays):
     """How a road's traffic divides at its end."""
 
     source: fields.Id = Field(alias="from")

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, PlainValidator, TypeAdapter, ValidationInfo
 
 from network.scenario import units
 from network.scenario.clock import Moment, find_zone, parse_moment, parse_start
+from network.scenario.days import Days, parse_days
 from network.scenario.document import ID, MAX_ID
 from network.scenario.series import Series
 from network.scenario.units import Dimension, read_quantity
@@ -114,6 +115,12 @@ def _format(value: object) -> int:
     return 1
 
 
+def _days(value: object, info: ValidationInfo) -> Days:
+    if info.context:
+        raise ValueError("the kinetic closure has no clock, and so no days; remove it")
+    return parse_days(value)
+
+
 def _readable_by(parse: Callable[[str], object]) -> AfterValidator:
     """Check a text, and keep it as written."""
 
@@ -131,6 +138,7 @@ ParticleCount = Annotated[int, _whole(1, 5_000_000)]
 Seed = Annotated[int, _whole(0, 2**32 - 1)]
 Switch = Annotated[bool, PlainValidator(_switch, json_schema_input_type=bool | str)]
 Format = Annotated[int, PlainValidator(_format, json_schema_input_type=int | str)]
+DaysOfWeek = Annotated[Days, PlainValidator(_days, json_schema_input_type=list[str] | str)]
 Start = Annotated[Text, _readable_by(parse_start)]
 Timezone = Annotated[Text, _readable_by(find_zone)]
 _MomentText = Annotated[str, AfterValidator(_moment)]

@@ -33,6 +33,17 @@ def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
         if not set:
             return source
         source = source.document
+    return build(_gather(source, set or {}))
+
+
+def load_to_save(source: Source) -> tuple[str, dict[str, Any]]:
+    """The name and document of a checked scenario. Its `days` may wait for a date."""
+    if not isinstance(source, Scenario):
+        source = build(_gather(source, {}), dated_later=True)
+    return source.name, source.document
+
+
+def _gather(source: Any, overrides: Mapping[str, Any]) -> Findings:
     folder = None
     if isinstance(source, str | os.PathLike):
         document, problems = _read_file(Path(source))
@@ -48,7 +59,7 @@ def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
 
     findings = Findings(document)
     findings.problems += problems
-    for path, value in sorted((set or {}).items(), key=_closure_first):
+    for path, value in sorted(overrides.items(), key=_closure_first):
         try:
             steps = parse_path(path)
             if len(steps) > 1 and steps[0] in TABLES:
@@ -59,7 +70,7 @@ def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
             findings.problems.append(Problem(field, str(error), SOURCE))
     for key in TABLES:
         _inline(key, folder, findings)
-    return build(findings)
+    return findings
 
 
 def _closure_first(override: tuple[str, Any]) -> bool:

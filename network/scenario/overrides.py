@@ -7,7 +7,7 @@ from typing import Any
 from network.errors import Problem, ScenarioError
 from network.scenario.document import MAX_DEPTH, REFUSED, SELECTORS, Block, adopt, name_of
 from network.scenario.markup import parse_markup
-from network.scenario.wording import quoted, suggestion
+from network.scenario.wording import listed, quoted, suggestion
 
 SOURCE = "override"
 
@@ -77,8 +77,18 @@ def _key_in(part: object, step: str | int, parent: str) -> str | int:
         return step
     selector = SELECTORS.get(parent, "id")
     names = [name_of(entry, selector) for entry in part]
-    if step in names:
-        return names.index(step)
+    matches = [index for index, name in enumerate(names) if name == step]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        choices = listed(f"{parent}[{index}]{_days_of(part[index])}" for index in matches)
+        raise ValueError(f"{len(matches)} entries have {selector} {quoted(step)}; choose {choices}")
     known = [name for name in names if name]
     fix = suggestion(step, known) if known else "choose an entry by position, as [0]"
     raise ValueError(f"no entry of {quoted(parent)} has {selector} {quoted(step)}; {fix}")
+
+
+def _days_of(entry: Block) -> str:
+    days = entry.get("days")
+    text = ", ".join(map(str, days[:7])) if isinstance(days, list) else days
+    return f" for {quoted(text)}" if isinstance(text, str) else ""

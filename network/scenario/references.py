@@ -7,10 +7,12 @@ itself is faulty, the checks that depend on it stay silent.
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+from network.scenario.days import EVERY_DAY, Days, day_names, parse_days
 from network.scenario.document import ID, SELECTORS, Findings, Location, name_of
 from network.scenario.entries import LEAVE
 from network.scenario.wording import closest, listed, quoted
 
+_BY_DAY = ("demand", "turns")
 _MAX_GUESSES = 100  # each guess compares with every road
 
 
@@ -25,29 +27,51 @@ def check_references(findings: Findings) -> None:
     named = {key: _named_entries(key, findings) for key in SELECTORS}
     if not named["roads"]:
         return
-    network = _Network(named["roads"], findings)
+    network = _Network(dict(named["roads"]), findings)
     network.check_ends()
-    network.check_nodes(named["nodes"])
-    for road, index in named["demand"].items():
+    network.check_nodes(dict(named["nodes"]))
+    for road, index in named["demand"]:
         network.check_demand(road, ("demand", index, "road"))
-    for road, index in named["exits"].items():
+    for road, index in named["exits"]:
         network.check_exit(road, ("exits", index, "road"))
-    divided = {network.check_turn(road, index) for road, index in named["turns"].items()}
+    divided = {network.check_turn(road, index) for road, index in named["turns"]}
     if _all_named("turns", findings):
         network.check_forks(divided)
 
 
-def _named_entries(key: str, findings: Findings) -> dict[str, int]:
-    """The position of each entry of a list by its name, which must not repeat."""
+def _named_entries(key: str, findings: Findings) -> list[tuple[str, int]]:
+    """The name and position of each entry of a list. A name repeats only on other days."""
     written, selector = findings.document.get(key), SELECTORS[key]
-    positions: dict[str, int] = {}
+    named = []
+    taken: dict[str, dict[int, Days]] = defaultdict(dict)
     for index, entry in enumerate(written if isinstance(written, list) else []):
-        name = name_of(entry, selector)
-        if name and positions.setdefault(name, index) != index:
-            first = findings.place((key, positions[name]))[1] or f"{key}[{positions[name]}]"
+        if not (name := name_of(entry, selector)):
+            continue
+        days = _written_days(entry) if key in _BY_DAY else EVERY_DAY
+        rival = next((other for other, held in taken[name].items() if held & days), None)
+        if rival is None:
+            named.append((name, index))
+            if days:
+                taken[name][index] = days
+            continue
+        first = findings.place((key, rival))[1] or f"{key}[{rival}]"
+        if days == taken[name][rival] == EVERY_DAY:
             fix = "rename one" if selector == "id" else "join the two entries"
             findings.fault((key, index, selector), f"is repeated (first at {first}); {fix}")
-    return positions
+        else:
+            cause = (
+                f"{quoted(name)} has another entry for {day_names(days & taken[name][rival])} "
+                f"(at {first}); give each entry its own days"
+            )
+            findings.fault((key, index, "days"), cause)
+    return named
+
+
+def _written_days(entry: dict[str, Any]) -> Days:
+    try:
+        return EVERY_DAY if entry.get("days") is None else parse_days(entry["days"])
+    except ValueError:
+        return frozenset()
 
 
 def _all_named(key: str, findings: Findings) -> bool:

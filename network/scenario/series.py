@@ -1,7 +1,7 @@
 """Values that change with time: as written (`Series`) and laid over a run (`Steps`)."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import time
@@ -20,6 +20,11 @@ class Steps(NamedTuple):
 
     def at(self, seconds: float) -> float:
         return self.values[bisect_right(self.times, seconds) - 1]
+
+    def during(self, start: float, end: float) -> Iterable[tuple[float, float]]:
+        """The value at `start`, and each change before `end`."""
+        first, stop = bisect_right(self.times, start), bisect_left(self.times, end)
+        return zip([start, *self.times[first:stop]], self.values[first - 1 : stop], strict=True)
 
 
 @dataclass(frozen=True)

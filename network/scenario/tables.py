@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from network.errors import Problem
 from network.scenario import units
 from network.scenario.cells import Numbers, Row, split_rows
+from network.scenario.days import parse_days
 from network.scenario.document import REFUSED, Block, Findings
 from network.scenario.text import read_text
 from network.scenario.units import Dimension
@@ -43,12 +44,18 @@ TABLES = {
             "priority": units.PLAIN,
         },
     ),
-    "demand": Table(("road", "flow"), {"road": None, "time": units.TIME, "flow": units.FLOW}),
+    "demand": Table(
+        ("road", "flow"), {"road": None, "days": None, "time": units.TIME, "flow": units.FLOW}
+    ),
     "turns": Table(
         ("from", "to", "share"),
-        {"from": None, "to": None, "time": units.TIME, "share": units.SHARE},
+        {"from": None, "to": None, "days": None, "time": units.TIME, "share": units.SHARE},
     ),
 }
+
+
+_EntryKey = tuple[str, object]
+"""A road and its days."""
 
 
 class Column(NamedTuple):
@@ -166,13 +173,13 @@ class _Reader:
         return f"{number} {unit}".strip()
 
     def demand(self, records: list[Block]) -> list[Block]:
-        entries: dict[str, Block] = {}
+        entries: dict[_EntryKey, Block] = {}
         for record in filter(self.is_complete, records):
             self.add_point(_entry(entries, "road", record), "flow", record, record["flow"])
         return list(entries.values())
 
     def turns(self, records: list[Block]) -> list[Block]:
-        entries: dict[str, Block] = {}
+        entries: dict[_EntryKey, Block] = {}
         for record in filter(self.is_complete, records):
             entry = _entry(entries, "from", record)
             if "to" not in entry:
@@ -209,11 +216,20 @@ class _Reader:
             series.put(time, value, record.source)
 
 
-def _entry(entries: dict[str, Block], selector: str, record: Block) -> Block:
-    if (name := record[selector]) not in entries:
-        entries[name] = Block(record.source)
-        entries[name][selector] = name
-    return entries[name]
+def _entry(entries: dict[_EntryKey, Block], selector: str, record: Block) -> Block:
+    if (key := (record[selector], _days(record.get("days")))) not in entries:
+        entries[key] = Block(record.source)
+        entries[key].update((name, record[name]) for name in (selector, "days") if name in record)
+    return entries[key]
+
+
+@lru_cache(maxsize=256)
+def _days(cell: str | None) -> object:
+    """The same for every spelling of the same days. The entry reports a cell that names none."""
+    try:
+        return parse_days(cell)
+    except ValueError:
+        return cell
 
 
 def _heading(column: Column) -> str:

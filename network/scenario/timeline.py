@@ -1,11 +1,15 @@
 """Lay the series of demand, turns and exits over the run."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from itertools import chain
 
 from network.scenario.clock import Clock
+from network.scenario.days import EVERY_DAY, Days, calendar, day_names, periods
 from network.scenario.document import Findings, Location
-from network.scenario.entries import Demand, Exit, Turn
+from network.scenario.entries import LEAVE, Demand, Exit, Turn
+from network.scenario.resolved import Road
 from network.scenario.series import Series, Steps, aligned
 from network.scenario.units import SHARE, TIME, show
 
@@ -14,6 +18,7 @@ SHARE_TOLERANCE = 1e-3
 
 # Shares on this grid add without rounding, so their sum is 1 in whatever order it is taken.
 _GRID = 2.0**52
+_NONE = Steps([0.0], [0.0])
 
 
 class Layout:
@@ -25,11 +30,12 @@ class Layout:
         self.steps_left = MAX_STEPS
 
     def inflows(self, demand: Mapping[int, Demand], scale: float) -> dict[str, Steps]:
-        inflows = {}
+        by_road: dict[str, dict[Days, Steps]] = defaultdict(dict)
         for index, entry in demand.items():
             if steps := self._steps(entry.flow, 0.0, ("demand", index, "flow")):
-                inflows[entry.road] = Steps(steps.times, [scale * flow for flow in steps.values])
-        return inflows
+                scaled = Steps(steps.times, [scale * flow for flow in steps.values])
+                by_road[entry.road][entry.days] = scaled
+        return {road: self._by_day(flows, 0.0, ("demand",)) for road, flows in by_road.items()}
 
     def exit_limits(self, exits: Mapping[int, Exit]) -> dict[str, tuple[Steps, Steps]]:
         limits = {}
@@ -41,8 +47,54 @@ class Layout:
                 limits[entry.road] = flow, speed
         return limits
 
-    def shares(self, turns: Mapping[int, Turn]) -> dict[str, dict[str, Steps]]:
-        return {turn.source: self._turn(turn, ("turns", i, "to")) for i, turn in turns.items()}
+    def shares(
+        self, turns: Mapping[int, Turn], roads: Collection[Road]
+    ) -> dict[str, dict[str, Steps]]:
+        by_road: dict[str, dict[Days, dict[str, Steps]]] = defaultdict(dict)
+        for index, turn in turns.items():
+            by_road[turn.source][turn.days] = self._turn(turn, ("turns", index, "to"))
+        positions = {turn.source: index for index, turn in turns.items()}
+        # A faulty entry may be the one for the missing days, so gaps count only if there is none.
+        all_read = not turns or len(turns) == len(self.findings.document["turns"])
+        onward = _ways_on(roads) if all_read else {}
+        return {
+            road: self._turn_by_day(road, parts, onward.get(road, []), ("turns", positions[road]))
+            for road, parts in by_road.items()
+        }
+
+    def _turn_by_day(
+        self, road: str, parts: Mapping[Days, dict[str, Steps]], onward: list[str], at: Location
+    ) -> dict[str, Steps]:
+        """On a day with no entry, traffic takes the only way on, as if there were no turn."""
+        if EVERY_DAY in parts or not self.clock.dated:
+            return next(iter(parts.values()))
+        bare = {day for day, _ in calendar(self.clock)}.difference(*parts)
+        if bare and len(onward) > 1:
+            cause = (
+                f"{road!r} ends at a fork but has no shares on {day_names(bare)}, "
+                "which the run includes; add an entry, or more days to one"
+            )
+            self.findings.fault((*at, "days"), cause)
+        usual = (onward or [LEAVE])[:1] if bare else []
+        shares = {}
+        for way in dict.fromkeys(chain(*parts.values(), usual)):
+            # A way that an entry leaves out changes when the others do, so that all align.
+            own = {days: part.get(way) or _zero_like(part) for days, part in parts.items()}
+            shares[way] = self._by_day(own, float(way in usual), at)
+        return shares
+
+    def _by_day(self, parts: Mapping[Days, Steps], otherwise: float, at: Location) -> Steps:
+        """Each part on its own days, and a constant on the rest."""
+        if EVERY_DAY in parts or not self.clock.dated:
+            return next(iter(parts.values()))
+        week = {**parts, EVERY_DAY.difference(*parts): Steps([0.0], [otherwise])}
+        spans = [
+            (span, steps) for days, steps in week.items() for span in periods(days, self.clock)
+        ]
+        if not self._afford(len(spans) + sum(len(steps.times) for steps in parts.values()), at):
+            return _NONE
+        changes = dict(chain.from_iterable(steps.during(*span) for span, steps in sorted(spans)))
+        return Steps(list(changes), list(changes.values()))
 
     def _turn(self, turn: Turn, at: Location) -> dict[str, Steps]:
         laid = [self._steps(series, None, (*at, road)) for road, series in turn.to.items()]
@@ -82,6 +134,18 @@ class Layout:
             self.findings.fault(at, cause)
         self.steps_left -= steps
         return self.steps_left >= 0
+
+
+def _ways_on(roads: Collection[Road]) -> dict[str, list[str]]:
+    leaving = defaultdict(list)
+    for road in roads:
+        leaving[road.source].append(road.id)
+    return {road.id: leaving[road.target] for road in roads}
+
+
+def _zero_like(shares: Mapping[str, Steps]) -> Steps:
+    times = next(iter(shares.values()), _NONE).times
+    return Steps(times, [0.0] * len(times))
 
 
 def _normalised(shares: tuple[float, ...]) -> list[float]:
