@@ -1,59 +1,53 @@
-"""The application: its routers, and one shape for every refusal."""
+"""The application: its routers, behind the checks that every request passes."""
 
-from collections.abc import Iterable
 from importlib.metadata import version
 
-from fastapi import FastAPI, Request
-from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
-from starlette.exceptions import HTTPException
+from fastapi import APIRouter, FastAPI, Security
+from fastapi.security import HTTPBearer
 
-from network.errors import Problem, ScenarioError
-from service.api import health, results, runs
+from service.api import health, metrics, results, runs
+from service.api.access import Access
+from service.api.limits import Limits
+from service.api.refusals import answer_errors
 from service.api.schemas import Refusal
-from service.errors import RequestError
 from service.jobs.queue import Queue
 from service.settings import Settings
 from service.store.database import Database
 
+# This only describes the token in OpenAPI. `Access` demands it.
+_TOKEN = HTTPBearer(
+    scheme_name="token", description="ROADWAVE_TOKEN, if the service has one.", auto_error=False
+)
+
 
 def create_app(database: Database, queue: Queue, settings: Settings) -> FastAPI:
-    # The interactive documentation pages would load scripts from another host.
-    app = FastAPI(title="roadwave", version=version("roadwave"), docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="roadwave",
+        summary="Queue and schedule road traffic simulations, and query their results.",
+        version=version("roadwave"),
+        # The interactive documentation pages would load scripts from another host.
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
     app.state.database = database
     app.state.queue = queue
     app.state.settings = settings
-    app.include_router(health.router)
+
+    guarded = APIRouter(
+        dependencies=[Security(_TOKEN)],
+        responses={
+            "4XX": {"model": Refusal, "description": "The request is refused"},
+            503: {"model": Refusal, "description": "The database is unavailable"},
+        },
+    )
     for router in (runs.router, results.router):
-        app.include_router(router, prefix="/api/v1", responses={"4XX": {"model": Refusal}})
+        guarded.include_router(router, prefix="/api/v1")
+    guarded.include_router(metrics.router)
+    app.include_router(guarded)
+    app.include_router(health.router)
 
-    @app.exception_handler(RequestError)
-    def bad_request(_: Request, error: RequestError) -> JSONResponse:
-        return _refuse(error.status_code, error.problems)
-
-    @app.exception_handler(ScenarioError)
-    def bad_scenario(_: Request, error: ScenarioError) -> JSONResponse:
-        return _refuse(422, error.problems)
-
-    @app.exception_handler(RequestValidationError)
-    def bad_shape(_: Request, error: RequestValidationError) -> JSONResponse:
-        problems = [
-            Problem(".".join(map(str, fault["loc"][1:])) or "body", fault["msg"])
-            if fault["type"] != "json_invalid"
-            else Problem("body", f"not JSON: {fault['ctx']['error']}")
-            for fault in error.errors()
-        ]
-        return _refuse(422, problems)
-
-    @app.exception_handler(HTTPException)
-    def bad_route(_: Request, error: HTTPException) -> JSONResponse:
-        response = _refuse(error.status_code, [Problem("", error.detail)])
-        response.headers.update(error.headers or {})
-        return response
-
+    answer_errors(app)
+    app.add_middleware(Limits)
+    app.add_middleware(Access, settings.token)  # added last, so asked first
     return app
-
-
-def _refuse(status_code: int, problems: Iterable[Problem]) -> JSONResponse:
-    detail = [{"field": problem.field, "cause": problem.cause} for problem in problems]
-    return JSONResponse({"detail": detail}, status_code)

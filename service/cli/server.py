@@ -1,7 +1,8 @@
 """Commands that run the service or a part of it."""
 
 import os
-from contextlib import suppress
+from contextlib import closing, suppress
+from ipaddress import ip_address
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
@@ -13,8 +14,17 @@ from service.cli.progress import follow, load_solver, say
 from service.cli.text import printable
 from service.client import Client
 from service.errors import RequestError
-from service.settings import DEFAULT_PORT, Settings
+from service.logs import configure_logging
+from service.settings import DEFAULT_PORT, LOOPBACK, Settings, is_loopback
 
+Host = Annotated[
+    str,
+    typer.Option(
+        metavar="ADDRESS",
+        help="0.0.0.0 opens the service to other machines, which needs ROADWAVE_TOKEN.",
+    ),
+]
+Port = Annotated[int, typer.Option(min=0, max=65535, metavar="P", help="0 takes a free one.")]
 Workers = Annotated[int, typer.Option(min=1, metavar="N", help="How many runs to solve at once.")]
 
 _DEFAULT_WORKERS = min(os.cpu_count() or 1, 4)
@@ -29,7 +39,7 @@ def demo() -> None:
     say("Starting Redis, a worker and the API in a scratch folder.")
     with (
         TemporaryDirectory(prefix="roadwave-demo-") as home,
-        running_stack(Settings(Path(home)), port=0, workers=1) as stack,
+        running_stack(Settings(Path(home)), host=LOOPBACK, port=0, workers=1) as stack,
         Client(stack.url) as client,
     ):
         run = follow(client, client.submit(CORRIDOR)["id"], stack.check)
@@ -42,16 +52,21 @@ def demo() -> None:
 
 
 def serve(
-    port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="P", help="0 takes a free one.")
-    ] = DEFAULT_PORT,
+    host: Host = LOOPBACK,
+    port: Port = DEFAULT_PORT,
     workers: Workers = _DEFAULT_WORKERS,
 ) -> None:
-    """Run the API, workers, Redis and SQLite until Ctrl-C."""
+    """Run the API, workers, the scheduler, Redis and SQLite until Ctrl-C."""
+    settings = Settings.from_environment()
+    _check_host(host, settings)
+    configure_logging()
+
     from service.stack import running_stack
 
-    settings = Settings.from_environment()
-    with suppress(KeyboardInterrupt), running_stack(settings, port=port, workers=workers) as stack:
+    with (
+        suppress(KeyboardInterrupt),
+        running_stack(settings, host=host, port=port, workers=workers) as stack,
+    ):
         typer.echo(f"Listening on {stack.url}")
         say(f"Data and logs are in {printable(str(settings.home))}. Ctrl-C stops the service.")
         if port != DEFAULT_PORT:
@@ -59,12 +74,64 @@ def serve(
         stack.watch()
 
 
+def api(host: Host = LOOPBACK, port: Port = DEFAULT_PORT) -> None:
+    """Run the API alone, against ROADWAVE_REDIS_URL and ROADWAVE_DATABASE_URL."""
+    settings = Settings.from_environment()
+    _check_host(host, settings)
+    redis_url = _shared_redis(settings)
+    configure_logging()
+
+    from service.api.app import create_app
+    from service.jobs.queue import Queue
+    from service.stack.web_server import listen, serve_until_stopped, url_of
+    from service.store.database import Database
+
+    with (
+        suppress(KeyboardInterrupt),
+        listen(host, port) as listener,
+        closing(Database.open(settings)) as database,
+        closing(Queue(database, redis_url)) as queue,
+    ):
+        typer.echo(f"Listening on {url_of(listener)}")
+        serve_until_stopped(create_app(database, queue, settings), listener)
+
+
 def worker(workers: Workers = _DEFAULT_WORKERS) -> None:
     """Run workers alone, against ROADWAVE_REDIS_URL and ROADWAVE_DATABASE_URL."""
-    redis_url = Settings.from_environment().redis_url
-    if redis_url is None:
-        raise RequestError.about("ROADWAVE_REDIS_URL", "must name the service's Redis server")
+    redis_url = _shared_redis(Settings.from_environment())
 
     from service.jobs.worker import work
 
     raise typer.Exit(work(redis_url, workers))
+
+
+def scheduler() -> None:
+    """Run the scheduler alone, against ROADWAVE_REDIS_URL and ROADWAVE_DATABASE_URL."""
+    settings = Settings.from_environment()
+    _shared_redis(settings)
+
+    from service.jobs.scheduler import run_scheduler
+
+    run_scheduler(settings)
+
+
+def _shared_redis(settings: Settings) -> str:
+    if settings.redis_url is None:
+        raise RequestError.about("ROADWAVE_REDIS_URL", "must name the service's Redis server")
+    return settings.redis_url
+
+
+def _check_host(host: str, settings: Settings) -> None:
+    if is_loopback(host):
+        return
+    try:
+        ip_address(host)
+    except ValueError:
+        cause = f"must be an IP address of this machine, or 0.0.0.0 for all, not {host!r}"
+        raise RequestError.about("--host", cause) from None
+    if settings.token is None:
+        raise RequestError.about(
+            "--host",
+            f"other machines could reach {host}, so set ROADWAVE_TOKEN to a secret, "
+            "such as the output of `openssl rand -hex 32`",
+        )

@@ -9,22 +9,26 @@ import httpx
 from network.errors import Problem
 from network.table import Table
 from service.errors import NoResultError, NotFoundError, RequestError, ServiceError
-from service.settings import LOOPBACK, service_url
+from service.settings import is_loopback, service_token, service_url
 
 _REFUSALS = {error.status_code: error for error in (RequestError, NotFoundError, NoResultError)}
 
 
 class Connection:
-    def __init__(self, url: str | None = None) -> None:
+    def __init__(self, url: str | None = None, token: str | None = None) -> None:
         self.url = (url or service_url()).rstrip("/")
+        if "@" in self.url:  # messages quote the URL
+            raise ServiceError("the service's URL takes no user or password; set ROADWAVE_TOKEN")
         try:
             api = httpx.URL(f"{self.url}/api/v1")
         except httpx.InvalidURL as error:
             raise ServiceError(f"{self.url!r} is not a URL: {error}") from error
-        # An office's proxy cannot reach this machine's loopback.
-        remote = api.host not in (LOOPBACK, "localhost")
+        token = service_token(token)
         self._http = httpx.Client(
-            base_url=api, timeout=httpx.Timeout(120, connect=5), trust_env=remote
+            base_url=api,
+            headers={"Authorization": f"Bearer {token}"} if token else None,
+            timeout=httpx.Timeout(120, connect=5),
+            trust_env=not is_loopback(api.host),  # an office's proxy cannot reach our loopback
         )
 
     def __enter__(self) -> Self:
@@ -55,24 +59,40 @@ class Connection:
     def _request(self, method: str, path: str, **options: Any) -> dict[str, Any]:
         try:
             response = self._http.request(method, path, **options)
+        except (UnicodeEncodeError, httpx.InvalidURL) as error:
+            raise RequestError.about("", f"cannot be sent: {error}") from None
         except httpx.HTTPError as error:
             raise ServiceError(
                 f"cannot reach the service at {self.url} ({error}). "
                 "Start it with `roadwave serve`, or set ROADWAVE_URL."
             ) from error
+        if response.status_code == httpx.codes.NO_CONTENT:
+            return {}
         try:
             body: dict[str, Any] = response.json()
             if response.is_success:
                 return body
-            refusal = _REFUSALS[response.status_code](Problem(**fault) for fault in body["detail"])
+            problems = [Problem(**fault) for fault in body["detail"]]
         except (ValueError, KeyError, TypeError):
             answer = f"{response.status_code} {response.reason_phrase}"
             raise ServiceError(f"unexpected answer from {self.url}: {answer}") from None
-        raise refusal
+        raise self._refusal(response, problems)
+
+    def _refusal(self, response: httpx.Response, problems: list[Problem]) -> ServiceError:
+        if response.status_code == httpx.codes.UNAUTHORIZED:
+            sent = "Authorization" in self._http.headers
+            fault = "refused the token" if sent else "needs a token"
+            return ServiceError(
+                f"the service at {self.url} {fault}. "
+                "Set ROADWAVE_TOKEN to the one that it was started with."
+            )
+        if response.is_client_error:
+            return _REFUSALS.get(response.status_code, RequestError)(problems)
+        return ServiceError("\n".join(map(str, problems)))
 
 
 def path_of(kind: str, name: str) -> str:
     """The route of one run, scenario or schedule."""
     if not name.strip("."):  # as part of a URL, these would name another route
         raise NotFoundError.about("", f"there is no {kind} {name!r}")
-    return f"/{kind}s/{quote(name, safe='')}"
+    return f"/{kind}s/{quote(name, safe='', errors='replace')}"

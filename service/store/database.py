@@ -9,20 +9,28 @@ from typing import Self
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import URL, Connection, create_engine, event, func, select
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy import URL, Connection, create_engine, event, func, make_url, select
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 from sqlalchemy.orm import Session, sessionmaker
 
-from service.errors import ServiceError
+from service.errors import RequestError, ServiceError
 from service.settings import Settings
 
 _BUSY_TIMEOUT_S = 60
+# Without these, a server that has vanished from the network holds its clients for many minutes.
+_POSTGRES_TIMEOUTS = {
+    "connect_timeout": "5",
+    "keepalives_idle": "10",
+    "keepalives_interval": "5",
+    "keepalives_count": "3",
+    "tcp_user_timeout": "25000",
+}
 _MIGRATION_LOCK = int.from_bytes(b"roadwave")
 
 
 class Database:
     def __init__(self, url: str | URL) -> None:
-        self.engine = create_engine(url, pool_pre_ping=True)
+        self.engine = create_engine(_complete(url), pool_pre_ping=True, hide_parameters=True)
         if self.engine.dialect.name == "sqlite":
             event.listen(self.engine, "connect", _configure_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
@@ -42,7 +50,11 @@ class Database:
             database._migrate()
         except CommandError as error:
             raise ServiceError(f"the database is from a newer roadwave: {error}") from error
-        except (SQLAlchemyError, ImportError) as error:
+        except ImportError as error:
+            raise ServiceError(
+                f"PostgreSQL needs roadwave installed with its extra `postgres`: {error}"
+            ) from error
+        except SQLAlchemyError as error:
             cause = getattr(error, "orig", error)
             raise ServiceError(f"cannot open the database: {cause}") from error
         return database
@@ -75,6 +87,27 @@ class Database:
                 session.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
             config.attributes["connection"] = session.connection()
             command.upgrade(config, "head")
+
+
+def _complete(given: str | URL) -> URL:
+    """Add our driver and timeouts. A URL that is misread is not quoted, as it holds a password."""
+    try:
+        url = make_url(given)
+    except (ArgumentError, ValueError):
+        url = None
+    if url is not None and url.get_backend_name() == "sqlite":
+        return url
+    if (
+        url is None
+        or url.get_backend_name() not in ("postgres", "postgresql")
+        or "@" in f"{url.host}{url.database}"
+    ):
+        raise RequestError.about(
+            "ROADWAVE_DATABASE_URL",
+            "must look like sqlite:///PATH or postgresql://USER:PASSWORD@HOST:5432/NAME, "
+            "with the password percent-encoded",
+        )
+    return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_TIMEOUTS, **url.query})
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:

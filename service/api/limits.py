@@ -1,0 +1,147 @@
+"""What a request may hold. Routes see only JSON of bounded size, and text that SQL can store."""
+
+import json
+import math
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from fastapi import Request
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from service.api.refusals import refusal
+from service.errors import RequestError
+
+MAX_BODY_BYTES = 20_000_000
+MAX_BODY_VALUES = 1_000_000
+MAX_BODY_DEPTH = 32
+
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+_TOO_LONG = f"is larger than {MAX_BODY_BYTES // 10**6} MB"
+_TOO_MANY = f"holds more than {MAX_BODY_VALUES:,} values"
+_NOT_TEXT = "holds a NUL or half a surrogate pair, which is not text"
+_NOT_PUNCTUATION = bytes(set(range(256)) - set(b'"[]{},'))
+
+
+class _TooLargeError(RequestError):
+    status_code = 413
+
+
+class _NotJsonError(RequestError):
+    status_code = 415
+
+
+@dataclass(frozen=True)
+class Limits:
+    app: ASGIApp
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        request = Request(scope, receive)
+        with suppress(ClientDisconnect):
+            try:
+                _check_address(request)
+                if body := await _read(request):
+                    _check_type(request)
+                    await run_in_threadpool(_check_json, body)
+            except RequestError as error:
+                await refusal(error.status_code, error.problems)(scope, receive, send)
+            else:
+                await self.app(scope, _replay(body, receive), send)
+
+
+def _check_address(request: Request) -> None:
+    for field, text in [("path", request.scope["path"]), *request.query_params.multi_items()]:
+        if _UNSTORABLE.search(text):
+            raise RequestError.about(field, _NOT_TEXT)
+
+
+async def _read(request: Request) -> bytes:
+    """Counts what arrives, as a chunked body states no length."""
+    if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
+        raise _TooLargeError.about("body", _TOO_LONG)
+    chunks, size = [], 0
+    async for chunk in request.stream():
+        size += len(chunk)
+        if size > MAX_BODY_BYTES:
+            raise _TooLargeError.about("body", _TOO_LONG)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def _replay(body: bytes, receive: Receive) -> Receive:
+    unread = [{"type": "http.request", "body": body}]
+
+    async def replay() -> Message:
+        return unread.pop() if unread else await receive()
+
+    return replay
+
+
+def _check_type(request: Request) -> None:
+    kind, _, _ = request.headers.get("content-type", "").partition(";")
+    if kind.strip().lower() != "application/json":
+        raise _NotJsonError.about(
+            "Content-Type", "must be application/json; `roadwave submit` sends a YAML file as that"
+        )
+
+
+def _check_json(body: bytes) -> None:
+    _check_extent(body)
+    try:
+        content = json.loads(body.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
+    except ValueError as error:
+        raise RequestError.about("body", f"not JSON: {error}") from None
+    _check_values(content, ())
+
+
+def _check_extent(body: bytes) -> None:
+    """Measure by the punctuation outside strings, as parsing takes up to 30 times the memory."""
+    marks = body.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_PUNCTUATION)
+    marks = _outside_strings(marks)
+    if len(marks) - marks.count(b"]") - marks.count(b"}") > MAX_BODY_VALUES:
+        raise _TooLargeError.about("body", _TOO_MANY)
+    # Any more brackets than these close what was never opened, and the parser stops there.
+    brackets = marks.replace(b",", b"")[: 2 * MAX_BODY_VALUES]
+    if max(accumulate(1 if mark in b"[{" else -1 for mark in brackets), default=0) > MAX_BODY_DEPTH:
+        raise RequestError.about("body", f"is nested more than {MAX_BODY_DEPTH} deep")
+
+
+def _outside_strings(marks: bytes) -> bytes:
+    codes = np.frombuffer(marks, np.uint8)
+    quotes = codes == ord('"')
+    return codes[~(np.logical_xor.accumulate(quotes) | quotes)].tobytes()
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise RequestError.about("body", f"the key {key!r} is repeated")
+    return mapping
+
+
+def _check_values(value: object, path: tuple[str | int, ...]) -> None:
+    def fault(cause: str) -> RequestError:
+        return RequestError.about(".".join(map(str, path)) or "body", cause)
+
+    if isinstance(value, str) and _UNSTORABLE.search(value):
+        raise fault(_NOT_TEXT)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise fault("must be a finite number")
+    if isinstance(value, list):
+        for index, item in enumerate(value):
+            _check_values(item, (*path, index))
+    if isinstance(value, dict):
+        for key, item in value.items():
+            if _UNSTORABLE.search(key):
+                raise fault(f"a key {_NOT_TEXT}")
+            _check_values(item, (*path, key))

@@ -1,0 +1,60 @@
+"""Prometheus metrics, read from the database so that they cover every worker.
+
+All are gauges. Runs can be deleted, and Prometheus takes a counter that falls for a restart.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
+from prometheus_client.core import GaugeHistogramMetricFamily, GaugeMetricFamily
+
+from service.api.dependencies import AppDatabase
+from service.store.activity import read_activity
+from service.store.database import Database
+
+_RECENT = timedelta(hours=24)
+_BOUNDS_S = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, math.inf)
+
+router = APIRouter()
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def get_metrics(database: AppDatabase) -> Response:
+    """Queue depth, run times and failures, in Prometheus's text format."""
+    return Response(generate_latest(_Collector(database)), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@dataclass(frozen=True)
+class _Collector:
+    database: Database
+
+    def collect(self) -> Iterator[Metric]:
+        now = datetime.now(UTC)
+        activity = read_activity(self.database, now - _RECENT, _BOUNDS_S)
+        yield GaugeMetricFamily("roadwave_queue_depth", "Runs that are queued.", activity.queued)
+        yield GaugeMetricFamily("roadwave_runs_running", "Runs being solved.", activity.running)
+        yield GaugeMetricFamily(
+            "roadwave_oldest_queued_seconds",
+            "Time since the oldest queued run was submitted.",
+            max((now - (activity.oldest_queued or now)).total_seconds(), 0),
+        )
+        finished = GaugeMetricFamily(
+            "roadwave_runs_finished",
+            "How the runs submitted in the last 24 hours ended.",
+            labels=["status"],
+        )
+        for status, count in activity.finished.items():
+            finished.add_metric([status], count)
+        yield finished
+        labels = ["+Inf" if bound == math.inf else str(float(bound)) for bound in _BOUNDS_S]
+        yield GaugeHistogramMetricFamily(
+            "roadwave_run_seconds",
+            "Time from start to success of the runs submitted in the last 24 hours.",
+            list(zip(labels, activity.succeeded_within, strict=True)),
+            activity.succeeded_seconds,
+        )
