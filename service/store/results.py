@@ -1,11 +1,11 @@
 """Storing a result, as rows and compressed arrays."""
 
+import json
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
-from sqlalchemy import ARRAY, bindparam, func, insert, select
+from sqlalchemy import ARRAY, Connection, func, insert, literal, select
 from sqlalchemy.orm import Session
 
 from network.columns import column_name
@@ -38,26 +38,26 @@ def _add_roads(session: Session, run_number: int, table: Table, units: str) -> N
         stored: table[column_name(name, units)] for stored, name in columns.ROAD_INTERVALS.items()
     }
     intervals = np.unique(values["start_time"]).size
-    ids = table["road"][::intervals]
-    _insert(session, Road, run_number, {"position": np.arange(ids.size), "id": ids})
+    ids = table["road"][::intervals].tolist()
+    roads = [{"run_number": run_number, "position": at, "id": road} for at, road in enumerate(ids)]
+    session.execute(insert(Road), roads)
+    values["run_number"] = np.full(len(table), run_number)
     values["road_position"], values["interval_number"] = np.divmod(np.arange(len(table)), intervals)
-    _insert(session, RoadInterval, run_number, values)
-
-
-def _insert(
-    session: Session, model: type[Base], run_number: int, values: Mapping[str, NDArray[Any]]
-) -> None:
-    """Insert whole columns. Binding them row by row takes longer than solving the run."""
-    connection, table = session.connection(), Base.metadata.tables[model.__tablename__]
-    count = len(next(iter(values.values())))
-    values = {"run_number": np.full(count, run_number), **values}
-    for first in range(0, count, _ROWS_PER_INSERT):
+    for first in range(0, len(table), _ROWS_PER_INSERT):
         batch = {name: values[name][first : first + _ROWS_PER_INSERT].tolist() for name in values}
-        if connection.dialect.name == "sqlite":
-            rows = zip(*(batch[name] for name in table.columns.keys()), strict=True)  # noqa: SIM118
-            connection.exec_driver_sql(str(insert(table).compile(connection)), list(rows))
-        else:
-            lists = (bindparam(name, batch[name], ARRAY(table.c[name].type)) for name in batch)
-            connection.execute(
-                insert(table).from_select(list(batch), select(*map(func.unnest, lists)))
-            )
+        _insert_numbers(session.connection(), RoadInterval, batch)
+
+
+def _insert_numbers(
+    connection: Connection, model: type[Base], values: Mapping[str, list[float]]
+) -> None:
+    """Insert whole columns. Binding them value by value takes longer than solving the run."""
+    table = Base.metadata.tables[model.__tablename__]
+    if connection.dialect.name == "sqlite":
+        rows = zip(*(values[column.name] for column in table.columns), strict=True)
+        connection.exec_driver_sql(str(insert(table).compile(connection)), list(rows))
+        return
+    # Between braces, JSON's list of numbers is PostgreSQL's array.
+    texts = {name: literal(f"{{{json.dumps(values[name])[1:-1]}}}") for name in values}
+    unnested = (func.unnest(texts[name].cast(ARRAY(table.c[name].type))) for name in texts)
+    connection.execute(insert(table).from_select(list(texts), select(*unnested)))

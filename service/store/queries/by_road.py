@@ -3,7 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import Double, Select, SQLColumnExpression, bindparam, case, func, select
+from sqlalchemy import (
+    BindParameter,
+    Double,
+    Select,
+    SQLColumnExpression,
+    bindparam,
+    case,
+    func,
+    select,
+)
 from sqlalchemy.orm import Session
 
 from service.store.columns import ROAD_INTERVALS, TOTALS
@@ -100,7 +109,7 @@ def _among(positions: Sequence[int]) -> SQLColumnExpression[bool]:
     return RoadInterval.road_position.in_(_inline(list(positions)))
 
 
-def _inline(numbers: int | list[int]) -> SQLColumnExpression[Any]:
+def _inline(numbers: int | list[int]) -> BindParameter[Any]:
     return bindparam(None, numbers, RoadInterval.interval_number.type, literal_execute=True)
 
 

@@ -1,0 +1,52 @@
+"""Results to query, stored without a worker."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from network.scenario import load
+from network.table import Table
+from service.store import attempts, runs
+
+AWKWARD = "=../a'; --\""
+_ROAD = {"id": "busy", "from": "A", "to": "B", "length": "1 km", "lanes": 1}
+
+
+def store(database, result):
+    scenario = load({"format": 1, "name": AWKWARD, "duration": "25 min", "roads": [_ROAD]})
+    run_id = runs.create(database, scenario).id
+    attempts.claim(database, run_id).succeed(result)
+    return runs.get(database, run_id)
+
+
+def by_hand(**changes):
+    """A busy road and an empty one, 1 km long, over intervals of 10, 10 and 5 minutes."""
+    roads = {
+        "road": ["busy"] * 3 + [AWKWARD] * 3,
+        "start_s": [0.0, 600, 1200] * 2,
+        "end_s": [600.0, 1200, 1500] * 2,
+        "inflow_veh_h": [600.0, 1200, 2400, 0, 0, 0],
+        "outflow_veh_h": [300.0, 600, 1200, 0, 0, 0],
+        "density_veh_km_lane": [6.0, 60, 48, 0, 0, 0],
+        "speed_km_h": [100.0, 20, 50, 70, 70, 70],
+        "vehicle_km": [100.0, 200, 200, 0, 0, 0],
+        "vehicle_hours": [1.0, 10, 4, 0, 0, 0],
+        "waiting_hours": [0.0, 1, 2, 0, 0, 0],
+        "delay_hours": [0.0, 9, 4, 0, 0, 0],
+        "queue_km": [0.0, 1, 0.5, 0, 0, 0],
+    }
+    totals = {"vehicle_km": 500, "vehicle_hours": 15, "waiting_hours": 3, "delay_hours": 13}
+    clock = {"start": "2025-03-04T06:00:00", "units": "metric", "timezone": "UTC"}
+    cells = {"road": np.array(["busy", "busy", AWKWARD]), "x_km": np.array([0.25, 0.75, 0.5])}
+    speed = np.arange(9.0).reshape(3, 3)
+    return SimpleNamespace(
+        summary={**clock, "duration_s": 1500, "interval_s": 600, "totals": totals},
+        roads=Table(roads | changes),
+        final=Table(cells),
+        field={
+            **cells,
+            "density_veh_km_lane": speed + 10,
+            "speed_km_h": speed,
+            **{name: np.array(roads[name][:3]) for name in ("start_s", "end_s")},
+        },
+    )
