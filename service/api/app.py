@@ -5,7 +5,7 @@ from importlib.metadata import version
 from fastapi import APIRouter, FastAPI, Security
 from fastapi.security import HTTPBearer
 
-from service.api import health, metrics, results, runs
+from service.api import health, metrics, results, runs, scenarios, schedules
 from service.api.access import Access
 from service.api.limits import Limits
 from service.api.refusals import answer_errors
@@ -41,7 +41,7 @@ def create_app(database: Database, queue: Queue, settings: Settings) -> FastAPI:
             503: {"model": Refusal, "description": "The database is unavailable"},
         },
     )
-    for router in (runs.router, results.router):
+    for router in (runs.router, results.router, scenarios.router, schedules.router):
         guarded.include_router(router, prefix="/api/v1")
     guarded.include_router(metrics.router)
     app.include_router(guarded)

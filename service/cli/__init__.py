@@ -8,7 +8,7 @@ import sys
 import typer
 
 from network.errors import ScenarioError, SimulationError
-from service.cli import local, paper, query, remote, server
+from service.cli import local, paper, query, remote, scenarios, schedules, server
 from service.cli.text import printable
 from service.errors import NoResultError, RequestError, ServiceError
 
@@ -34,6 +34,8 @@ for panel, commands in {
 }.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
+for group in (scenarios.app, schedules.app):
+    app.add_typer(group, rich_help_panel="Using the service")
 
 
 def main() -> None:

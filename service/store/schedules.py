@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import Select, func, select, update
+from sqlalchemy import Select, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -15,6 +15,8 @@ from service.store.database import Database
 from service.store.models import Run
 from service.store.names import check_name, is_name
 from service.store.schedule_models import DueTime, Schedule
+
+_Entries = Select[datetime, str, str | None, str, str, int | None]
 
 _UNFINISHED = [status for status in Status if not status.finished]
 
@@ -32,6 +34,7 @@ class Entry(NamedTuple):
 
 class Overview(NamedTuple):
     schedule: Schedule
+    last_due: Entry | None
     last_run: Entry | None
 
 
@@ -87,11 +90,10 @@ def history(
     database: Database, name: str, *, limit: int, cursor: datetime | None = None
 ) -> tuple[list[Entry], datetime | None]:
     """A page of due times, newest first, and the cursor of the next page if there is one."""
-    query = _entries().outerjoin(Run).order_by(DueTime.due_at.desc()).limit(limit + 1)
-    if cursor is not None:
-        query = query.where(DueTime.due_at <= cursor)
     with database.read() as session:
-        query = query.where(DueTime.schedule_number == find(session, name).number)
+        query = _history_of(find(session, name)).limit(limit + 1)
+        if cursor is not None:
+            query = query.where(DueTime.due_at <= cursor)
         found = [Entry(*row) for row in session.execute(query)]
     return found[:limit], found[limit].due_at if len(found) > limit else None
 
@@ -110,12 +112,12 @@ def advance(session: Session, schedule: Schedule, next_due_at: datetime) -> bool
 
 
 def last_due(session: Session, schedule: Schedule) -> datetime | None:
-    latest = select(func.max(DueTime.due_at)).filter_by(schedule_number=schedule.number)
-    return session.scalar(latest)
+    last = _first(session, _history_of(schedule))
+    return last.due_at if last else None
 
 
 def unfinished_run(session: Session, schedule: Schedule) -> str | None:
-    last = _overview(session, schedule).last_run
+    last = _first(session, _runs_of(schedule))
     return last.run if last and last.status in _UNFINISHED else None
 
 
@@ -130,11 +132,21 @@ def prune(database: Database, schedule: Schedule) -> None:
 
 
 def _overview(session: Session, schedule: Schedule) -> Overview:
-    last = session.execute(_runs_of(schedule).limit(1)).first()
-    return Overview(schedule, Entry(*last) if last else None)
+    last = (_first(session, query(schedule)) for query in (_history_of, _runs_of))
+    return Overview(schedule, *last)
 
 
-def _runs_of(schedule: Schedule) -> Select[datetime, str, str | None, str, str, int | None]:
+def _first(session: Session, query: _Entries) -> Entry | None:
+    row = session.execute(query.limit(1)).first()
+    return Entry(*row) if row else None
+
+
+def _history_of(schedule: Schedule) -> _Entries:
+    own = _entries().outerjoin(Run).where(DueTime.schedule_number == schedule.number)
+    return own.order_by(DueTime.due_at.desc())
+
+
+def _runs_of(schedule: Schedule) -> _Entries:
     """Newest first. The name finds them by index; the number leaves out a removed namesake's."""
     return (
         _entries()
@@ -144,7 +156,7 @@ def _runs_of(schedule: Schedule) -> Select[datetime, str, str | None, str, str, 
     )
 
 
-def _entries() -> Select[datetime, str, str | None, str, str, int | None]:
+def _entries() -> _Entries:
     return select(
         DueTime.due_at, DueTime.outcome, DueTime.reason, Run.id, Run.status, Run.revision
     ).select_from(DueTime)

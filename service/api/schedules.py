@@ -1,0 +1,176 @@
+"""Schedules, their history and their trends."""
+
+import io
+from datetime import UTC, datetime
+from typing import Annotated, Literal, Self
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel, Field
+
+from network.table import write_csv
+from service.api.dependencies import AppDatabase
+from service.api.runs import Date
+from service.api.scenarios import ByName
+from service.api.schemas import Strict
+from service.jobs import schedules as jobs
+from service.status import Status
+from service.store import schedules, trends
+from service.store.queries import Page
+from service.store.schedule_models import Outcome, Schedule
+
+router = APIRouter(prefix="/schedules")
+
+_Short = Annotated[str, Field(max_length=500)]
+
+
+class ScheduleWindow(Strict):
+    start: _Short | None = None
+    duration: _Short | float | None = None
+
+
+class NewSchedule(Strict):
+    name: str
+    scenario: str
+    cron: _Short
+    timezone: _Short
+    window: ScheduleWindow | None = None
+    keep: int | None = Field(None, ge=1, lt=2**31)
+
+
+class ByDueTime(Strict):
+    limit: int = Field(50, ge=1, le=1000)
+    cursor: Date | None = None
+
+
+class TrendQuery(ByDueTime):
+    measure: trends.Measure = "delay_hours"
+    road: str | None = None
+    format: Literal["json", "csv"] = "json"
+    limit: int = Field(1000, ge=1, le=10_000)
+
+
+class DueRecord(BaseModel):
+    """What became of a due time. A run that has been deleted since is null."""
+
+    due_at: datetime
+    outcome: Outcome
+    reason: str | None
+    run: str | None
+    status: Status | None
+    revision: int | None
+
+
+class ScheduleRecord(NewSchedule):
+    paused: bool
+    next_due_at: datetime | None
+    last_due: DueRecord | None
+    last_run: DueRecord | None
+    created_at: datetime
+
+    @classmethod
+    def of(cls, overview: schedules.Overview) -> Self:
+        schedule, last_due, last_run = overview
+        return cls(
+            name=schedule.name,
+            scenario=schedule.scenario_id,
+            cron=schedule.cron,
+            timezone=schedule.timezone,
+            window=ScheduleWindow(start=schedule.window_start, duration=schedule.window_duration),
+            keep=schedule.keep,
+            paused=schedule.next_due_at is None,
+            next_due_at=schedule.next_due_at,
+            last_due=DueRecord(**last_due._asdict()) if last_due else None,
+            last_run=DueRecord(**last_run._asdict()) if last_run else None,
+            created_at=schedule.created_at,
+        )
+
+
+class SchedulePage(BaseModel):
+    items: list[ScheduleRecord]
+    next: str | None
+
+
+class HistoryPage(BaseModel):
+    items: list[DueRecord]
+    next: datetime | None
+
+
+@router.post("", status_code=201)
+def add_schedule(body: NewSchedule, database: AppDatabase) -> ScheduleRecord:
+    """Run a saved scenario at the times of a cron expression."""
+    window = body.window or ScheduleWindow()
+    schedule = Schedule(
+        name=body.name,
+        scenario_id=body.scenario,
+        cron=" ".join(body.cron.split()),
+        timezone=body.timezone,
+        window_start=window.start,
+        window_duration=None if window.duration is None else str(window.duration),
+        keep=body.keep,
+    )
+    jobs.add(database, schedule, datetime.now(UTC))
+    return get_schedule(body.name, database)
+
+
+@router.get("")
+def list_schedules(page: Annotated[ByName, Query()], database: AppDatabase) -> SchedulePage:
+    """Schedules by name, each with its next due time and its last run."""
+    found, following = schedules.search(database, limit=page.limit, cursor=page.cursor)
+    return SchedulePage(items=[ScheduleRecord.of(overview) for overview in found], next=following)
+
+
+@router.get("/{name}")
+def get_schedule(name: str, database: AppDatabase) -> ScheduleRecord:
+    """A schedule with its next due time and its last run."""
+    return ScheduleRecord.of(schedules.get(database, name))
+
+
+@router.post("/{name}/pause")
+def pause_schedule(name: str, database: AppDatabase) -> ScheduleRecord:
+    """Fire no more until it is resumed."""
+    schedules.pause(database, name)
+    return get_schedule(name, database)
+
+
+@router.post("/{name}/resume")
+def resume_schedule(name: str, database: AppDatabase) -> ScheduleRecord:
+    """Go on with the first due time from now."""
+    jobs.resume(database, name, datetime.now(UTC))
+    return get_schedule(name, database)
+
+
+@router.delete("/{name}", status_code=204)
+def remove_schedule(name: str, database: AppDatabase) -> None:
+    """Remove it with its history. Its runs stay."""
+    schedules.remove(database, name)
+
+
+@router.get("/{name}/history")
+def get_history(
+    name: str, page: Annotated[ByDueTime, Query()], database: AppDatabase
+) -> HistoryPage:
+    """Its past due times, newest first."""
+    found, following = schedules.history(database, name, limit=page.limit, cursor=page.cursor)
+    return HistoryPage(items=[DueRecord(**entry._asdict()) for entry in found], next=following)
+
+
+@router.get("/{name}/trend", response_model=Page)
+def get_trend(name: str, query: Annotated[TrendQuery, Query()], database: AppDatabase) -> Response:
+    """One measure of each succeeded run, oldest first: as pages of JSON, or whole as CSV."""
+    columns = [*trends.Point._fields[:-1], query.measure]
+    items, cursor = [], query.cursor
+    while True:
+        points, cursor = trends.trend(
+            database, name, query.measure, query.road, limit=query.limit, cursor=cursor
+        )
+        items += [dict(zip(columns, (_utc(due), *rest), strict=True)) for due, *rest in points]
+        if query.format == "json":
+            return JSONResponse(vars(Page(columns, items, cursor and _utc(cursor))))
+        if cursor is None:
+            write_csv(text := io.StringIO(), columns, items)
+            return Response(text.getvalue(), media_type="text/csv")
+
+
+def _utc(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%dT%H:%M:%SZ}"

@@ -1,0 +1,76 @@
+"""The commands under `roadwave scenario`."""
+
+import sys
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from network.table import write_csv
+from service.cli import render
+from service.cli.options import Csv, File, Json, check_one_format
+from service.cli.progress import say
+from service.cli.text import aligned
+from service.client import Client
+
+app = typer.Typer(name="scenario", help="Save scenarios under an id.", no_args_is_help=True)
+
+Id = Annotated[str, typer.Argument(metavar="ID", help="A saved scenario's id.")]
+
+
+@app.command()
+def save(scenario_id: Id, file: File, as_json: Json = False) -> None:
+    """Save a file as a new revision, which schedules then follow."""
+    with Client() as client:
+        saved = client.save_scenario(scenario_id, file)
+    if as_json:
+        render.as_json(saved)
+    else:
+        state = "saved as" if saved["changed"] else "unchanged at"
+        typer.echo(f"{saved['id']}: {state} revision {saved['revision']}")
+
+
+@app.command("list")
+def list_(as_json: Json = False, as_csv: Csv = False) -> None:
+    """List the saved scenarios."""
+    check_one_format(as_json, as_csv)
+    with Client() as client:
+        found = client.scenarios()
+    if as_json:
+        render.as_json(found)
+    elif as_csv:
+        write_csv(sys.stdout, ("id", "revision", "saved_at", "name"), found)
+    else:
+        rows = [("id", "revision", "saved", "name")]
+        for saved in found:
+            when = f"{datetime.fromisoformat(saved['saved_at']).astimezone():%Y-%m-%d %H:%M}"
+            rows.append((saved["id"], str(saved["revision"]), when, saved["name"]))
+        typer.echo(aligned(rows, "<><<") if found else "No saved scenarios.")
+
+
+@app.command()
+def show(
+    scenario_id: Id,
+    revision: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="This one, not the newest.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print it with its record.")] = False,
+) -> None:
+    """Print a saved scenario as a file."""
+    from network.scenario.writing import as_text
+
+    with Client() as client:
+        saved = client.scenario(scenario_id, revision)
+    if as_json:
+        render.as_json(saved)
+    else:
+        say(f"Revision {saved['revision']}")
+        typer.echo(as_text(saved["scenario"]), nl=False)
+
+
+@app.command()
+def remove(scenario_id: Id) -> None:
+    """Remove a saved scenario that no schedule uses. Its runs stay."""
+    with Client() as client:
+        client.remove_scenario(scenario_id)
+    say(f"Removed scenario {scenario_id}")

@@ -1,0 +1,191 @@
+"""The commands under `roadwave schedule`. Their tables show times in the schedule's own zone."""
+
+import sys
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+import typer
+
+from network.table import write_csv
+from service.cli import render
+from service.cli.options import Csv, Json, check_one_format
+from service.cli.progress import say
+from service.cli.text import aligned, number
+from service.client import Client
+
+app = typer.Typer(name="schedule", help="Run saved scenarios at set times.", no_args_is_help=True)
+
+Name = Annotated[str, typer.Argument(metavar="NAME", help="A schedule's name.")]
+
+_LIST_COLUMNS = (
+    *("name", "scenario", "cron", "timezone", "start", "duration", "keep"),
+    *("paused", "next_due_at", "last_run", "last_status"),
+)
+_HISTORY_COLUMNS = ("due_at", "outcome", "run", "status", "revision", "reason")
+
+
+@app.command()
+def add(
+    name: Name,
+    scenario: Annotated[str, typer.Option(metavar="ID", help="A saved scenario.")],
+    cron: Annotated[str, typer.Option(metavar="C", help="When it is due: '0 18 * * mon-fri'.")],
+    timezone: Annotated[str, typer.Option(metavar="Z", help="Such as Europe/Paris.")],
+    start: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="Simulate from 05:00, 'tomorrow 05:00' or '-1 h', not from the due time.",
+        ),
+    ] = None,
+    duration: Annotated[
+        str | None, typer.Option(metavar="D", help="Simulate this long, not the scenario's own.")
+    ] = None,
+    keep: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Delete all but its last N runs.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Add a schedule."""
+    with Client() as client:
+        added = client.add_schedule(
+            name, scenario, cron, timezone, start=start, duration=duration, keep=keep
+        )
+    (render.as_json if as_json else _state)(added)
+
+
+@app.command("list")
+def list_(as_json: Json = False, as_csv: Csv = False) -> None:
+    """List the schedules, each with its next and last run."""
+    check_one_format(as_json, as_csv)
+    with Client() as client:
+        found = client.schedules()
+    if as_json:
+        render.as_json(found)
+    elif as_csv:
+        write_csv(sys.stdout, _LIST_COLUMNS, map(_flat, found))
+    else:
+        rows = [("name", "scenario", "cron", "time zone", "next", "last run")]
+        rows += [
+            (one["name"], one["scenario"], one["cron"], one["timezone"], _next(one), _last(one))
+            for one in found
+        ]
+        typer.echo(aligned(rows, "<" * 6) if found else "No schedules.")
+
+
+@app.command()
+def show(
+    name: Name,
+    limit: Annotated[int, typer.Option(min=1, metavar="N", help="At most N due times.")] = 20,
+    as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the history as CSV.")] = False,
+) -> None:
+    """Print a schedule and its history, newest first."""
+    check_one_format(as_json, as_csv)
+    with Client() as client:
+        schedule, found = client.schedule(name), client.history(name, limit=limit + 1)
+    if as_json:
+        render.as_json({**schedule, "history": found[:limit]})
+    elif as_csv:
+        write_csv(sys.stdout, _HISTORY_COLUMNS, found[:limit])
+    else:
+        _describe(schedule)
+        rows = [["due", *_HISTORY_COLUMNS[1:]]]
+        for entry in found[:limit]:
+            cells = (str(entry[key] or "").replace("\n", "; ") for key in _HISTORY_COLUMNS[1:])
+            rows.append([_in_zone(entry["due_at"], schedule), *cells])
+        typer.echo("\n" + (aligned(rows, "<<<<><") if found else "It has not been due yet."))
+    if len(found) > limit:
+        say("There are older due times; raise --limit to see them.")
+
+
+@app.command()
+def trend(
+    name: Name,
+    measure: Annotated[
+        str,
+        typer.Option(
+            metavar="M", help="delay_hours, waiting_hours, vehicle_hours, vehicle_km or speed_km_h."
+        ),
+    ] = "delay_hours",
+    road: Annotated[str | None, typer.Option(metavar="ID", help="Of this road only.")] = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Print one measure of each succeeded run, oldest first."""
+    check_one_format(as_json, as_csv)
+    with Client() as client:
+        schedule, points = client.schedule(name), client.trend(name, measure, road=road)
+    if as_json:
+        render.as_json(list(points))
+    elif as_csv:
+        write_csv(sys.stdout, points.columns, points)
+    else:
+        rows = [("due", "simulated from", "run", "revision", measure)]
+        for point in points:
+            due, start = (_in_zone(point[key], schedule) for key in ("due_at", "start"))
+            value = "" if point[measure] is None else number(point[measure], 2)
+            rows.append((due, start, point["run"], str(point["revision"]), value))
+        typer.echo(aligned(rows, "<<<>>") if points else "No run has succeeded yet.")
+
+
+@app.command()
+def pause(name: Name, as_json: Json = False) -> None:
+    """Fire no more until it is resumed."""
+    with Client() as client:
+        (render.as_json if as_json else _state)(client.pause_schedule(name))
+
+
+@app.command()
+def resume(name: Name, as_json: Json = False) -> None:
+    """Go on with the first due time from now."""
+    with Client() as client:
+        (render.as_json if as_json else _state)(client.resume_schedule(name))
+
+
+@app.command()
+def remove(name: Name) -> None:
+    """Remove a schedule and its history. Its runs stay."""
+    with Client() as client:
+        client.remove_schedule(name)
+    say(f"Removed schedule {name}")
+
+
+def _state(schedule: Mapping[str, Any]) -> None:
+    typer.echo(f"{schedule['name']}: {'' if schedule['paused'] else 'next due '}{_next(schedule)}")
+
+
+def _describe(schedule: Mapping[str, Any]) -> None:
+    _state(schedule)
+    rows = [
+        ("Scenario", schedule["scenario"]),
+        ("Due", f"{schedule['cron']} in {schedule['timezone']}"),
+        ("Start", schedule["window"]["start"] or "the due time"),
+        ("Duration", schedule["window"]["duration"] or "the scenario's"),
+        ("Runs kept", str(schedule["keep"] or "all")),
+    ]
+    typer.echo(aligned(rows, "<<"))
+
+
+def _flat(schedule: Mapping[str, Any]) -> dict[str, Any]:
+    last = schedule["last_run"] or {}
+    run = {"last_run": last.get("run"), "last_status": last.get("status")}
+    return {**schedule, **schedule["window"], **run}
+
+
+def _next(schedule: Mapping[str, Any]) -> str:
+    return _in_zone(schedule["next_due_at"], schedule) or "paused"
+
+
+def _last(schedule: Mapping[str, Any]) -> str:
+    run, due = schedule["last_run"], schedule["last_due"]
+    text = f"{_in_zone(run['due_at'], schedule)} {run['run']} {run['status']}" if run else "none"
+    return f"{text} (since then: {due['outcome']})" if due and due["outcome"] != "fired" else text
+
+
+def _in_zone(instant: str | None, schedule: Mapping[str, Any]) -> str:
+    if instant is None:
+        return ""
+    local = datetime.fromisoformat(instant).astimezone(ZoneInfo(schedule["timezone"]))
+    return f"{local:%a %Y-%m-%d %H:%M %Z}"

@@ -1,0 +1,83 @@
+"""Saved scenarios, and the schedules that run them."""
+
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from network.table import Table
+from service.client.connection import Connection, path_of
+from service.errors import NotFoundError
+
+if TYPE_CHECKING:
+    from network.scenario import Source
+
+_PER_PAGE = 1000
+
+
+class Schedules(Connection):
+    def save_scenario(self, scenario_id: str, scenario: "Source") -> dict[str, Any]:
+        """Save anything that `load` takes as a new revision, unless it equals the newest."""
+        from network.scenario import load_to_save  # slow to import, and most calls do without it
+
+        _, document = load_to_save(scenario)
+        return self._request("POST", "/scenarios", json={"id": scenario_id, "scenario": document})
+
+    def scenarios(self) -> list[dict[str, Any]]:
+        """The newest revision of each saved scenario, without its document."""
+        return self._items("/scenarios")
+
+    def scenario(self, scenario_id: str, revision: int | None = None) -> dict[str, Any]:
+        """A revision, by default the newest, with its document under `scenario`."""
+        query = {} if revision is None else {"revision": revision}
+        return self._request("GET", _path("scenario", scenario_id), params=query)
+
+    def remove_scenario(self, scenario_id: str) -> None:
+        self._request("DELETE", _path("scenario", scenario_id))
+
+    def add_schedule(
+        self,
+        name: str,
+        scenario: str,
+        cron: str,
+        timezone: str,
+        *,
+        start: str | None = None,
+        duration: str | float | None = None,
+        keep: int | None = None,
+    ) -> dict[str, Any]:
+        """Run a saved scenario at each due time. `start` is like `tomorrow 05:00` or `-1 h`."""
+        body = {"name": name, "scenario": scenario, "cron": cron, "timezone": timezone}
+        window = {"start": start, "duration": duration}
+        return self._request("POST", "/schedules", json={**body, "window": window, "keep": keep})
+
+    def schedules(self) -> list[dict[str, Any]]:
+        return self._items("/schedules")
+
+    def schedule(self, name: str) -> dict[str, Any]:
+        return self._request("GET", _path("schedule", name))
+
+    def pause_schedule(self, name: str) -> dict[str, Any]:
+        return self._request("POST", f"{_path('schedule', name)}/pause")
+
+    def resume_schedule(self, name: str) -> dict[str, Any]:
+        return self._request("POST", f"{_path('schedule', name)}/resume")
+
+    def remove_schedule(self, name: str) -> None:
+        self._request("DELETE", _path("schedule", name))
+
+    def history(self, name: str, *, limit: int | None = None) -> list[dict[str, Any]]:
+        """What became of a schedule's due times, newest first: all, or the first `limit`."""
+        return self._items(f"{_path('schedule', name)}/history", limit)
+
+    def trend(self, name: str, measure: str = "delay_hours", *, road: str | None = None) -> Table:
+        """One measure of each succeeded run of a schedule, oldest first."""
+        return self._table(f"{_path('schedule', name)}/trend", measure=measure, road=road)
+
+    def _items(self, path: str, limit: int | None = None) -> list[dict[str, Any]]:
+        pages = self._pages(path, limit=min(limit or _PER_PAGE, _PER_PAGE))
+        return list(islice((item for page in pages for item in page["items"]), limit))
+
+
+def _path(kind: str, name: str) -> str:
+    if "/" in name:  # even percent-encoded, it would lead to another route
+        raise NotFoundError.about("", f"there is no {kind} {name!r}")
+    return path_of(kind, name)

@@ -1,0 +1,76 @@
+"""One measure across the runs of a schedule."""
+
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import Double, SQLColumnExpression, func, select
+
+from network.scenario.wording import quoted
+from service.errors import RequestError
+from service.store import schedules
+from service.store.columns import TOTALS
+from service.store.database import Database
+from service.store.models import Road, RoadInterval, Run, Totals
+from service.store.schedule_models import DueTime
+
+Measure = Literal["delay_hours", "waiting_hours", "vehicle_hours", "vehicle_km", "speed_km_h"]
+
+
+class Point(NamedTuple):
+    due_at: datetime
+    start: str | None
+    run: str
+    revision: int
+    value: float | None
+
+
+def trend(
+    database: Database,
+    name: str,
+    measure: Measure,
+    road: str | None,
+    *,
+    limit: int,
+    cursor: datetime | None = None,
+) -> tuple[list[Point], datetime | None]:
+    """A page of succeeded runs, oldest first, and the cursor of the next page if there is one."""
+    value = _of_all_roads(measure) if road is None else _of_one_road(measure, road)
+    with database.read() as session:
+        succeeded = (
+            select(DueTime.due_at, Run.summary["start"].as_string(), Run.id, Run.revision, value)
+            .join_from(DueTime, Run)
+            .join(Totals)
+            .where(DueTime.schedule_number == schedules.find(session, name).number)
+        )
+        if road is not None and cursor is None:
+            any_run = succeeded.with_only_columns(Run.id).limit(1)
+            with_road = any_run.join(Road, Road.run_number == Run.number).where(Road.id == road)
+            if session.scalar(any_run) and not session.scalar(with_road):
+                cause = f"no run of schedule {name!r} has a road {quoted(road)}"
+                raise RequestError.about("road", cause)
+        page = succeeded if cursor is None else succeeded.where(DueTime.due_at >= cursor)
+        rows = session.execute(page.order_by(DueTime.due_at).limit(limit + 1))
+        found = [Point._make(row) for row in rows]
+    return found[:limit], found[limit].due_at if len(found) > limit else None
+
+
+def _of_all_roads(measure: Measure) -> SQLColumnExpression[Any]:
+    return _pick(measure, {name: getattr(Totals, stored) for stored, name in TOTALS.items()})
+
+
+def _of_one_road(measure: Measure, road: str) -> SQLColumnExpression[Any]:
+    """NULL for a run whose revision does not have the road."""
+    sums = {name: func.sum(getattr(RoadInterval, stored)) for stored, name in TOTALS.items()}
+    return (
+        select(_pick(measure, sums))
+        .join_from(RoadInterval, Road)
+        .where(Road.run_number == Run.number, Road.id == road)
+        .correlate(Run)
+        .scalar_subquery()
+    )
+
+
+def _pick(measure: Measure, sums: dict[str, Any]) -> SQLColumnExpression[Any]:
+    speed = sums["vehicle_km"] / func.nullif(sums["vehicle_hours"], 0, type_=Double)
+    column: SQLColumnExpression[Any] = {**sums, "speed_km_h": speed}[measure]
+    return column
