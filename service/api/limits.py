@@ -4,13 +4,14 @@ import json
 import math
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from fastapi import Request
+from numpy.typing import NDArray
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -24,9 +25,8 @@ MAX_BODY_DEPTH = 32
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _TOO_LONG = f"is larger than {MAX_BODY_BYTES // 10**6} MB"
-_TOO_MANY = f"holds more than {MAX_BODY_VALUES:,} values"
 _NOT_TEXT = "holds a NUL or half a surrogate pair, which is not text"
-_NOT_PUNCTUATION = bytes(set(range(256)) - set(b'"[]{},'))
+_BLOCK = 2**16
 
 
 class _TooLargeError(RequestError):
@@ -104,21 +104,27 @@ def _check_json(body: bytes) -> None:
 
 
 def _check_extent(body: bytes) -> None:
-    """Measure by the punctuation outside strings, as parsing takes up to 30 times the memory."""
-    marks = body.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_PUNCTUATION)
-    marks = _outside_strings(marks)
-    if len(marks) - marks.count(b"]") - marks.count(b"}") > MAX_BODY_VALUES:
-        raise _TooLargeError.about("body", _TOO_MANY)
-    # Any more brackets than these close what was never opened, and the parser stops there.
-    brackets = marks.replace(b",", b"")[: 2 * MAX_BODY_VALUES]
-    if max(accumulate(1 if mark in b"[{" else -1 for mark in brackets), default=0) > MAX_BODY_DEPTH:
-        raise RequestError.about("body", f"is nested more than {MAX_BODY_DEPTH} deep")
+    """Measure before parsing, which takes up to 30 times the memory of the text."""
+    values = depth = 0
+    for marks in _outside_strings(body):
+        opens, closes = np.isin(marks, list(b"[{")), np.isin(marks, list(b"]}"))
+        values += int(opens.sum() + (marks == ord(",")).sum())
+        if values > MAX_BODY_VALUES:
+            raise _TooLargeError.about("body", f"holds more than {MAX_BODY_VALUES:,} values")
+        if depth + (opens.cumsum() - closes.cumsum()).max(initial=0) > MAX_BODY_DEPTH:
+            raise RequestError.about("body", f"is nested more than {MAX_BODY_DEPTH} deep")
+        depth += int(opens.sum() - closes.sum())
 
 
-def _outside_strings(marks: bytes) -> bytes:
-    codes = np.frombuffer(marks, np.uint8)
-    quotes = codes == ord('"')
-    return codes[~(np.logical_xor.accumulate(quotes) | quotes)].tobytes()
+def _outside_strings(body: bytes) -> Iterator[NDArray[np.uint8]]:
+    """The bytes that are not in a JSON string, a block at a time."""
+    unescaped = np.frombuffer(body.replace(b"\\\\", b"").replace(b'\\"', b""), np.uint8)
+    in_string = False
+    for start in range(0, len(unescaped), _BLOCK):
+        block = unescaped[start : start + _BLOCK]
+        quoted = np.logical_xor.accumulate(block == ord('"')) ^ in_string
+        in_string = quoted[-1]
+        yield block[~quoted]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
