@@ -1,10 +1,9 @@
 """The days of the week on which an entry holds."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import time
 from functools import lru_cache
-from itertools import count
 from typing import NamedTuple
 
 from network.scenario.clock import Clock
@@ -33,7 +32,7 @@ def parse_days(written: object) -> Days:
     parts = written if isinstance(written, list) else [written]
     if not all(isinstance(part, str) for part in parts):
         raise ValueError(f"expected days such as [mon, tue] or weekdays, not {quoted(written)}")
-    words = re.findall(r"-|[^\s,;-]+", " ".join(parts).lower())
+    words = re.findall(r"-|[^\s,;-]+", " ".join(map(str, parts)).lower())
     if not words:
         raise ValueError("names no day; give some, such as [mon, tue] or weekdays")
     terms = " ".join(words).replace(" - ", "-").split()
@@ -65,13 +64,15 @@ def periods(days: Days, clock: Clock) -> tuple[Period, ...]:
     return tuple(found)
 
 
-def calendar(clock: Clock) -> Iterator[tuple[int, Period]]:
+@lru_cache(maxsize=4)
+def calendar(clock: Clock) -> tuple[tuple[int, Period], ...]:
     """Each day of a dated run: its day of the week, and its part of the run."""
-    start = 0.0
-    for day in count():
+    found = []
+    day, start = 0, 0.0
+    while start < clock.duration:
         end = min(clock.on_day(day + 1, time()), clock.duration)
         if end > start:
-            yield clock.weekday(day), Period(start, end)
+            found.append((clock.weekday(day), Period(start, end)))
             start = end
-        if end == clock.duration:
-            return
+        day += 1
+    return tuple(found)

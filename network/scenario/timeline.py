@@ -78,6 +78,8 @@ class Layout:
         usual = (onward or [LEAVE])[:1] if bare else []
         shares = {}
         for way in dict.fromkeys(chain(*parts.values(), usual)):
+            if self.steps_left < 0:
+                break
             # A way that an entry leaves out changes when the others do, so that all align.
             own = {days: part.get(way) or _zero_like(part) for days, part in parts.items()}
             shares[way] = self._by_day(own, float(way in usual), at)

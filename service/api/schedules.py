@@ -166,7 +166,7 @@ def get_trend(name: str, query: Annotated[TrendQuery, Query()], database: AppDat
         )
         items += [dict(zip(columns, (_utc(due), *rest), strict=True)) for due, *rest in points]
         if query.format == "json":
-            return JSONResponse(vars(Page(columns, items, cursor and _utc(cursor))))
+            return JSONResponse(vars(Page(columns, items, _utc(cursor) if cursor else None)))
         if cursor is None:
             write_csv(text := io.StringIO(), columns, items)
             return Response(text.getvalue(), media_type="text/csv")
