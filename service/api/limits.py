@@ -22,6 +22,8 @@ from service.errors import RequestError
 MAX_BODY_BYTES = 20_000_000
 MAX_BODY_VALUES = 1_000_000
 MAX_BODY_DEPTH = 32
+MAX_KEYS = 1000
+"""Of a mapping outside the scenario. Each wrong key would cost a kilobyte as an error."""
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _TOO_LONG = f"is larger than {MAX_BODY_BYTES // 10**6} MB"
@@ -147,6 +149,8 @@ def _check_values(value: object, path: tuple[str | int, ...]) -> None:
         for index, item in enumerate(value):
             _check_values(item, (*path, index))
     if isinstance(value, dict):
+        if len(value) > MAX_KEYS and path[:1] != ("scenario",):
+            raise fault(f"has more than {MAX_KEYS:,} keys")
         for key, item in value.items():
             if _UNSTORABLE.search(key):
                 raise fault(f"a key {_NOT_TEXT}")

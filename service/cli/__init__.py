@@ -4,6 +4,7 @@ Commands import numba, SQLAlchemy and Celery only when they run, so the others s
 """
 
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -19,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-for panel, commands in {
+_PANELS: dict[str, tuple[Callable[..., None], ...]] = {
     "Without a service": (server.demo, local.check, local.run, paper.paper),
     "Running the service": (server.serve, server.api, server.worker, server.scheduler),
     "Using the service": (
@@ -31,7 +32,8 @@ for panel, commands in {
         remote.export,
         query.query,
     ),
-}.items():
+}
+for panel, commands in _PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
 for group in (scenarios.app, schedules.app):

@@ -30,6 +30,7 @@ def excessive_bodies():
     yield b"[" + b'",",' * 4_900_000 + b"0]", 413, "more than 1,000,000 values"
     yield b"]" * 19_000_000, 422, "not JSON"
     yield b'"' + b'\\"' * 9_000_000, 422, "not JSON"
+    yield json.dumps(dict.fromkeys(range(200_000))), 422, "more than 1,000 keys"
     yield ALIAS_BOMB, 422, "not JSON"
     yield submission(roads=[ROAD | {"length": "900 km"}], duration="8000 h"), 422, "the limit is"
     yield submission(duration="8000 h", output={"interval": "1 s"}), 422, "the limit is"
