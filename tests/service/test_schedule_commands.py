@@ -35,10 +35,10 @@ def service(serve, home):
 
 
 def test_from_a_file_to_a_trend(service, home, roadwave):
-    def command(*arguments, status=0):
+    def command(*arguments):
         done = roadwave(*arguments, ROADWAVE_URL=service.url)
-        assert done.returncode == status, done.stderr
-        return done.stdout if status == 0 else done.stderr
+        assert done.returncode == 0, done.stderr
+        return done.stdout
 
     assert "revision 1" in command("scenario", "save", "week", home / "week.yaml")
     add = ["schedule", "add", "=eve", "--scenario", "week", "--timezone", "America/Denver"]
@@ -68,9 +68,12 @@ def test_from_a_file_to_a_trend(service, home, roadwave):
     assert (row["run"], row["start"]) == (run["id"], run["start"])
 
     assert "paused" in command("schedule", "pause", "=eve")
-    assert "remove the schedule '=eve'" in command("scenario", "remove", "week", status=2)
+    with pytest.raises(ConflictError, match="remove the schedule '=eve'"):
+        service.client.remove_scenario("week")
     command("schedule", "remove", "=eve")
     assert "days: weekdays" in command("scenario", "show", "week", "--revision", "1")
+    command("scenario", "remove", "week")
+    assert "week" not in command("scenario", "list")
 
 
 @pytest.mark.parametrize("name", ["a'; DROP TABLE runs; --\"", "..\\x?y#z %2F", "Straße [b]"])
