@@ -64,7 +64,7 @@ class Attempt:
     def _update(self, session: Session, **values: object) -> int:
         # By id, since SQLite may give the number of a deleted run to the next.
         held = update(Run).filter_by(id=self.run_id, attempt=self.number, status=Status.RUNNING)
-        run_number = session.scalar(held.values(values).returning(Run.number))
+        run_number: int | None = session.scalar(held.values(values).returning(Run.number))
         if run_number is None:
             raise SupersededError
         return run_number

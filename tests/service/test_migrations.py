@@ -50,7 +50,8 @@ def write_first_version(url):
             run.format("busy", "running", "NULL"),
             "INSERT INTO totals VALUES (1, 10, 0.1, 0, 0.01)",
             "INSERT INTO roads VALUES (1, 0, 'a')",
-            "INSERT INTO road_intervals VALUES (1, 0, 0, 0, 300, 600, 590, 6, 100, 10, 0.1, 0, 0.01, 0)",
+            "INSERT INTO road_intervals"
+            " VALUES (1, 0, 0, 0, 300, 600, 590, 6, 100, 10, 0.1, 0, 0.01, 0)",
             "INSERT INTO arrays VALUES (1, 'final', :npz)",
         ):
             connection.execute(text(statement), values | {"npz": arrays.getvalue()})
@@ -77,7 +78,10 @@ def test_migrations_match_the_models(database):
         actual = inspect(connection)
         for name, table in Base.metadata.tables.items():
             key = actual.get_pk_constraint(name)
-            assert key["name"] == table.primary_key.name
+            inline = (
+                table.kwargs.get("sqlite_autoincrement") and connection.dialect.name == "sqlite"
+            )
+            assert key["name"] == (None if inline else table.primary_key.name)
             assert key["constrained_columns"] == table.primary_key.columns.keys()
             assert {key["name"] for key in actual.get_foreign_keys(name)} == {
                 key.name for key in table.foreign_key_constraints
