@@ -39,9 +39,5 @@ class ConflictError(RequestError):
     status_code = 409
 
 
-class NoResultError(ConflictError):
-    """The run has not succeeded, so it has no results to read."""
-
-
 class RunFailedError(ServiceError):
     """The run that was waited for ended without a result."""

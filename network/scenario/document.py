@@ -16,6 +16,7 @@ Location = tuple[str | int, ...]
 MAX_DEPTH = 20
 MAX_VALUES = 5_000_000
 MAX_ID = 200
+MAX_PROBLEMS = 500
 
 ID = re.compile(f"[^\0-\x1f\x7f-\x9f\ud800-\udfff]{{1,{MAX_ID}}}")
 
@@ -120,6 +121,9 @@ class Findings:
     def fault(self, location: Location, cause: str) -> None:
         field, source = self.place(location)
         self.problems.append(Problem(field, cause, source))
+        if len(self.problems) >= MAX_PROBLEMS:
+            enough = Problem("", f"stopped after {MAX_PROBLEMS} faults; mend these to see the rest")
+            raise ScenarioError([*dict.fromkeys(self.problems[:MAX_PROBLEMS]), enough])
 
     def place(self, location: Location) -> tuple[str, str]:
         """The dotted path of a location, and the nearest known file and line."""

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from network.scenario.document import REFUSED, Findings, Location
+from network.scenario.document import MAX_PROBLEMS, REFUSED, Findings, Location
 from network.scenario.entries import Entry
 from network.scenario.wording import closest, quoted, suggestion
 
@@ -17,6 +17,9 @@ def validate(model: type[E], data: object, at: Location, findings: Findings) -> 
     try:
         return model.model_validate(data, context=findings.dimensionless)
     except ValidationError as failure:
+        if failure.error_count() > MAX_PROBLEMS:
+            findings.fault(at, f"has {failure.error_count():,} faults, too many to list")
+            return None
         errors = failure.errors(include_url=False)
     misspelt = {
         (*error["loc"][:-1], closest(str(error["loc"][-1]), _keys(model, error["loc"][:-1])))

@@ -11,7 +11,7 @@ import typer
 from network.errors import ScenarioError, SimulationError
 from service.cli import local, paper, query, remote, scenarios, schedules, server
 from service.cli.text import printable
-from service.errors import NoResultError, RequestError, ServiceError
+from service.errors import ConflictError, RequestError, ServiceError
 
 app = typer.Typer(
     help="Simulate traffic on road networks, here or through a job queue.",
@@ -47,5 +47,5 @@ def main() -> None:
     except (ScenarioError, SimulationError, ServiceError, OSError) as error:
         for line in str(error).splitlines():
             typer.echo(printable(line), err=True)
-        too_early = isinstance(error, NoResultError)
-        sys.exit(2 if isinstance(error, ScenarioError | RequestError) and not too_early else 1)
+        bad_input = isinstance(error, ScenarioError | RequestError)
+        sys.exit(2 if bad_input and not isinstance(error, ConflictError) else 1)

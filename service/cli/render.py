@@ -150,9 +150,6 @@ def table(rows: Table, unit_system: str) -> None:
     typer.echo(aligned(lines, "<" + ">" * (len(columns) - 1)))
 
 
-roads = table
-
-
 def _column(rows: Table, name: str, unit_system: str) -> list[str]:
     """A heading, a unit and the values."""
     shown, values = _SHOWN[name], rows[column_name(name, unit_system)].tolist()

@@ -8,10 +8,10 @@ import httpx
 
 from network.errors import Problem
 from network.table import Table
-from service.errors import NoResultError, NotFoundError, RequestError, ServiceError
+from service.errors import ConflictError, NotFoundError, RequestError, ServiceError
 from service.settings import is_loopback, service_token, service_url
 
-_REFUSALS = {error.status_code: error for error in (RequestError, NotFoundError, NoResultError)}
+_REFUSALS = {error.status_code: error for error in (RequestError, NotFoundError, ConflictError)}
 
 
 class Connection:
@@ -93,6 +93,6 @@ class Connection:
 
 def path_of(kind: str, name: str) -> str:
     """The route of one run, scenario or schedule."""
-    if not name.strip("."):  # as part of a URL, these would name another route
+    if "/" in name or not name.strip("."):  # in a URL, even escaped, these lead to another route
         raise NotFoundError.about("", f"there is no {kind} {name!r}")
     return f"/{kind}s/{quote(name, safe='', errors='replace')}"

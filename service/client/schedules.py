@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from network.table import Table
 from service.client.connection import Connection, path_of
-from service.errors import NotFoundError
 
 if TYPE_CHECKING:
     from network.scenario import Source
@@ -28,10 +27,10 @@ class Schedules(Connection):
     def scenario(self, scenario_id: str, revision: int | None = None) -> dict[str, Any]:
         """A revision, by default the newest, with its document under `scenario`."""
         query = {} if revision is None else {"revision": revision}
-        return self._request("GET", _path("scenario", scenario_id), params=query)
+        return self._request("GET", path_of("scenario", scenario_id), params=query)
 
     def remove_scenario(self, scenario_id: str) -> None:
-        self._request("DELETE", _path("scenario", scenario_id))
+        self._request("DELETE", path_of("scenario", scenario_id))
 
     def add_schedule(
         self,
@@ -53,31 +52,25 @@ class Schedules(Connection):
         return self._items("/schedules")
 
     def schedule(self, name: str) -> dict[str, Any]:
-        return self._request("GET", _path("schedule", name))
+        return self._request("GET", path_of("schedule", name))
 
     def pause_schedule(self, name: str) -> dict[str, Any]:
-        return self._request("POST", f"{_path('schedule', name)}/pause")
+        return self._request("POST", f"{path_of('schedule', name)}/pause")
 
     def resume_schedule(self, name: str) -> dict[str, Any]:
-        return self._request("POST", f"{_path('schedule', name)}/resume")
+        return self._request("POST", f"{path_of('schedule', name)}/resume")
 
     def remove_schedule(self, name: str) -> None:
-        self._request("DELETE", _path("schedule", name))
+        self._request("DELETE", path_of("schedule", name))
 
     def history(self, name: str, *, limit: int | None = None) -> list[dict[str, Any]]:
         """What became of a schedule's due times, newest first: all, or the first `limit`."""
-        return self._items(f"{_path('schedule', name)}/history", limit)
+        return self._items(f"{path_of('schedule', name)}/history", limit)
 
     def trend(self, name: str, measure: str = "delay_hours", *, road: str | None = None) -> Table:
         """One measure of each succeeded run of a schedule, oldest first."""
-        return self._table(f"{_path('schedule', name)}/trend", measure=measure, road=road)
+        return self._table(f"{path_of('schedule', name)}/trend", measure=measure, road=road)
 
     def _items(self, path: str, limit: int | None = None) -> list[dict[str, Any]]:
         pages = self._pages(path, limit=min(limit or _PER_PAGE, _PER_PAGE))
         return list(islice((item for page in pages for item in page["items"]), limit))
-
-
-def _path(kind: str, name: str) -> str:
-    if "/" in name:  # even percent-encoded, it would lead to another route
-        raise NotFoundError.about("", f"there is no {kind} {name!r}")
-    return path_of(kind, name)

@@ -2,11 +2,12 @@
 
 import math
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import ColumnElement, ScalarSelect, delete, func, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, load_only
 
@@ -142,9 +143,13 @@ def search(
     if status is not None:
         query = query.where(Run.status == status)
     if since is not None:
-        query = query.where(Run.created_at >= since)
+        query = query.where(
+            Run.created_at >= since, Run.number >= _bound(func.min, Run.created_at >= since)
+        )
     if until is not None:
-        query = query.where(Run.created_at < until)
+        query = query.where(
+            Run.created_at < until, Run.number <= _bound(func.max, Run.created_at < until)
+        )
     if cursor is not None:
         query = query.where(Run.number <= cursor)
     # A scenario goes by its name or its saved id. With OR, neither index would give the order.
@@ -155,6 +160,12 @@ def search(
         }
     found = sorted(matches, key=lambda run: -run.number)
     return found[:limit], found[limit].number if len(found) > limit else None
+
+
+def _bound(end: Callable[..., Any], when: ColumnElement[bool]) -> ScalarSelect[Any]:
+    """The first or last number of the runs submitted then, so that a list need not scan for it."""
+    number = Run.number + 0  # keeps SQLite on the index of dates
+    return select(end(number)).where(when).correlate(None).scalar_subquery()
 
 
 def _priority(scenario: Scenario, batch: bool) -> int:

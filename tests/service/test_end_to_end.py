@@ -13,7 +13,7 @@ import pytest
 
 from network.scenario import load
 from network.simulation import run
-from service.errors import NoResultError, NotFoundError, RequestError, RunFailedError
+from service.errors import ConflictError, NotFoundError, RequestError, RunFailedError
 from service.settings import Settings
 from service.store import runs
 from service.store.database import Database
@@ -184,7 +184,7 @@ def test_unfinished_runs_are_taken_up_again(serve, cases, tmp_path):
         deadline = time.monotonic() + 200
         while service.client.run(interrupted)["progress"] == 0 and time.monotonic() < deadline:
             time.sleep(0.05)
-        with pytest.raises(NoResultError):
+        with pytest.raises(ConflictError):
             service.client.roads(waiting)
         assert service.stop() == (0, [])
 

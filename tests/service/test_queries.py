@@ -7,7 +7,7 @@ from sqlalchemy import event, update
 
 from network.scenario import load
 from network.simulation import run
-from service.errors import NoResultError, NotFoundError, RequestError
+from service.errors import ConflictError, NotFoundError, RequestError
 from service.store import arrays, queries, runs
 from service.store.models import Arrays
 from service.store.queries import Window
@@ -206,7 +206,7 @@ def test_the_final_state_by_road_and_stretch(database, solved):
 
 def test_a_cancelled_run_has_no_results(database, cases):
     queued = runs.create(database, load(cases / "lane-drop.yaml"))
-    with pytest.raises(NoResultError, match=r"has no results, as it was cancelled$"):
+    with pytest.raises(ConflictError, match=r"has no results, as it was cancelled$"):
         queries.final(database, runs.cancel(database, queued.id), limit=1)
 
 

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from network.columns import column_name
 from network.scenario import Clock
-from service.errors import NoResultError, NotFoundError, RequestError
+from service.errors import ConflictError, NotFoundError, RequestError
 from service.status import Status
 from service.store.database import Database
 from service.store.models import Run
@@ -34,7 +34,7 @@ def summary_of(run: Run) -> dict[str, Any]:
         Status.CANCELLED: "was cancelled",
     }
     state = states.get(run.status, f"is still {run.status}")
-    raise NoResultError.about("", f"run {run.id} has no results, as it {state}")
+    raise ConflictError.about("", f"run {run.id} has no results, as it {state}")
 
 
 def clock_of(summary: Mapping[str, Any]) -> Clock:
