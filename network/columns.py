@@ -13,6 +13,12 @@ DIMENSIONLESS = {
     "vehicle_hours": "vehicle_time",
     "waiting_hours": "waiting_time",
     "delay_hours": "delay",
+    "depart_s": "depart",
+    "travel_time_s": "travel_time",
+    "flow_veh_h": "flow",
+    "rate_veh_h": "rate",
+    "longest_queue_km": "longest_queue",
+    "queue_veh": "vehicles",
 }
 
 

@@ -1,0 +1,94 @@
+"""The tables of detectors, meters, routes and bottlenecks. `columns.py` gives the units.
+
+A change needs a migration, as in `models.py`.
+"""
+
+from sqlalchemy import ForeignKeyConstraint, UniqueConstraint
+from sqlalchemy.orm import Mapped, declared_attr, mapped_column
+
+from service.store.models import Base, RunPart
+
+
+class Subject(RunPart):
+    """Something that a run measures over time."""
+
+    __abstract__ = True
+
+    position: Mapped[int] = mapped_column(primary_key=True)
+    """Its place among those of its kind in the scenario, from 0."""
+    id: Mapped[str]
+
+    @declared_attr.directive
+    def __table_args__(cls) -> tuple[UniqueConstraint]:
+        return (UniqueConstraint("run_number", "id"),)
+
+
+def _belongs_to(kind: str) -> tuple[ForeignKeyConstraint]:
+    own, theirs = ["run_number", f"{kind}_position"], [f"{kind}s.run_number", f"{kind}s.position"]
+    return (ForeignKeyConstraint(own, theirs, ondelete="CASCADE"),)
+
+
+class Detector(Subject):
+    __tablename__ = "detectors"
+
+
+class DetectorInterval(Base):
+    __tablename__ = "detector_intervals"
+    __table_args__ = _belongs_to("detector")
+
+    run_number: Mapped[int] = mapped_column(primary_key=True)
+    detector_position: Mapped[int] = mapped_column(primary_key=True)
+    interval_number: Mapped[int] = mapped_column(primary_key=True)
+    start_time: Mapped[float]
+    end_time: Mapped[float]
+    flow: Mapped[float]
+    speed: Mapped[float]
+    density: Mapped[float]
+
+
+class Meter(Subject):
+    __tablename__ = "meters"
+
+
+class MeterInterval(Base):
+    __tablename__ = "meter_intervals"
+    __table_args__ = _belongs_to("meter")
+
+    run_number: Mapped[int] = mapped_column(primary_key=True)
+    meter_position: Mapped[int] = mapped_column(primary_key=True)
+    interval_number: Mapped[int] = mapped_column(primary_key=True)
+    start_time: Mapped[float]
+    end_time: Mapped[float]
+    rate: Mapped[float]
+    flow: Mapped[float]
+    queue: Mapped[float]
+
+
+class Route(Subject):
+    __tablename__ = "routes"
+
+
+class RouteDeparture(Base):
+    """A departure at the start of an interval that arrived before the run ended."""
+
+    __tablename__ = "route_departures"
+    __table_args__ = _belongs_to("route")
+
+    run_number: Mapped[int] = mapped_column(primary_key=True)
+    route_position: Mapped[int] = mapped_column(primary_key=True)
+    interval_number: Mapped[int] = mapped_column(primary_key=True)
+    depart_time: Mapped[float]
+    travel_time: Mapped[float]
+
+
+class Bottleneck(RunPart):
+    __tablename__ = "bottlenecks"
+
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    road: Mapped[str]
+    x: Mapped[float]
+    node: Mapped[str]
+    start_time: Mapped[float]
+    end_time: Mapped[float]
+    longest_queue: Mapped[float]
+    delay: Mapped[float]
