@@ -14,18 +14,33 @@ from network.scenario.units import parse_bare_time, parse_duration
 
 if TYPE_CHECKING:
     from network.scenario.desired_speed import SpeedTable, Window
-    from network.scenario.entries import LEAVE
+    from network.scenario.entries import LEAVE, Detector, Route
     from network.scenario.loading import Source, load, load_to_save
     from network.scenario.overrides import parse_assignment
-    from network.scenario.resolved import Road, Scenario
+    from network.scenario.resolved import (
+        Alinea,
+        Meter,
+        Restriction,
+        Road,
+        Scenario,
+        Signal,
+        VariableLimit,
+    )
 else:
     _MODULES = {
         "LEAVE": "entries",
+        "Detector": "entries",
+        "Route": "entries",
         "Source": "loading",
         "load": "loading",
         "load_to_save": "loading",
         "parse_assignment": "overrides",
+        "Alinea": "resolved",
+        "Meter": "resolved",
+        "Restriction": "resolved",
         "Road": "resolved",
+        "Signal": "resolved",
+        "VariableLimit": "resolved",
         "Scenario": "resolved",
         "SpeedTable": "desired_speed",
         "Window": "desired_speed",
@@ -39,13 +54,20 @@ else:
 
 __all__ = [
     "LEAVE",
+    "Alinea",
     "Clock",
+    "Detector",
+    "Meter",
+    "Restriction",
     "Road",
+    "Route",
     "Scenario",
     "Series",
+    "Signal",
     "Source",
     "SpeedTable",
     "Steps",
+    "VariableLimit",
     "Window",
     "load",
     "load_to_save",

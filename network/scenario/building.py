@@ -1,10 +1,12 @@
 """From a complete document to a `Scenario`, or to all that is wrong with it."""
 
 import json
+import math
 
 from network.errors import ScenarioError
 from network.scenario.clock import DAY, Clock
 from network.scenario.combinations import check_kinetic_closure, check_road_closure
+from network.scenario.controls import resolve_operations
 from network.scenario.days import EVERY_DAY
 from network.scenario.document import REFUSED, Findings
 from network.scenario.entries import (
@@ -17,7 +19,6 @@ from network.scenario.entries import (
     Node,
     OnDays,
     RoadEntry,
-    ScenarioFile,
     Settings,
     Timing,
     Turn,
@@ -26,7 +27,9 @@ from network.scenario.limits import check_size, estimate_size
 from network.scenario.references import check_references
 from network.scenario.resolved import Scenario, Timeline
 from network.scenario.roads import resolve_roads
+from network.scenario.schema import ScenarioFile
 from network.scenario.timeline import Layout
+from network.scenario.units import TIME, show
 from network.scenario.validation import validate, validate_block, validate_list
 from network.scenario.wording import closest, suggestion
 
@@ -49,20 +52,24 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
     turns = validate_list(Turn, "turns", findings)
     exits = validate_list(Exit, "exits", findings)
 
-    roads = resolve_roads(road_entries, defaults, findings) if defaults else {}
-    check_references(findings)
+    cars_per_vehicle = fleet.cars_per_vehicle if fleet else 1.0
+    roads = resolve_roads(road_entries, defaults, cars_per_vehicle, findings) if defaults else {}
+    network = check_references(findings)
+    if settings:
+        _check_warm_up(settings, findings)
     if settings and model and fleet:
         if model.closure == "kinetic":
             check_kinetic_closure(model, fleet, settings.numerics, roads, findings)
         else:
             check_road_closure(model, fleet, settings.numerics, demand, findings)
+    clock = _clock(settings, findings)
+    layout = Layout(clock or _stand_in_clock(), findings)
+    operations = resolve_operations(roads.values(), network, layout, timed=bool(clock))
     if settings and model and roads:
         size = estimate_size(settings, model, roads.values(), demand.values())
-        check_size(size, len(roads), findings)
-    clock = _clock(settings, findings)
+        check_size(size, len(roads), len(operations.routes), len(operations.detectors), findings)
     if clock and not clock.dated and not dated_later:
-        _refuse_days([*demand.values(), *turns.values()], findings)
-    layout = Layout(clock or _stand_in_clock(), findings)
+        _refuse_days([*demand.values(), *turns.values(), *operations.entries], findings)
     checkable = {index: turn for index, turn in turns.items() if clock or _is_constant(turn)}
     timeline = Timeline(
         layout.inflows(demand if clock else {}, settings.demand_scale if settings else 1.0),
@@ -80,6 +87,7 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
         name=settings.name,
         description=settings.description,
         duration=settings.duration,
+        warm_up=settings.warm_up,
         demand_scale=settings.demand_scale,
         units=settings.units,
         clock=clock,
@@ -93,6 +101,13 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
         demand=list(demand.values()),
         turns=list(turns.values()),
         exits=list(exits.values()),
+        routes=operations.routes,
+        detectors=operations.detectors,
+        restrictions=operations.restrictions,
+        meters=operations.meters,
+        alineas=operations.alineas,
+        signals=operations.signals,
+        variable_limits=operations.variable_limits,
         timeline=timeline,
         document=json.loads(json.dumps(document)),  # sheds the line numbers
     )
@@ -133,6 +148,22 @@ def _settings(findings: Findings) -> Settings | None:
     numerics = _with_default(settings.numerics, "cell_length", 0.01)
     output = _with_default(settings.output, "interval", settings.duration / 10)
     return settings.model_copy(update={"units": "none", "numerics": numerics, "output": output})
+
+
+def _check_warm_up(settings: Settings, findings: Findings) -> None:
+    def shown(time: float) -> str:
+        return f"{time:g}" if findings.dimensionless else show(time, TIME, "min")
+
+    interval = settings.output.interval
+    intervals = settings.warm_up / interval
+    if settings.warm_up >= settings.duration:
+        cause = f"must be shorter than duration, {shown(settings.duration)}, of which it is a part"
+        findings.fault(("warm_up",), cause)
+    elif not math.isclose(intervals, round(intervals)):
+        nearest = (math.floor(intervals) * interval, math.ceil(intervals) * interval)
+        choices = " or ".join(shown(time) for time in nearest if time < settings.duration)
+        cause = f"must be a multiple of output.interval, {shown(interval)}"
+        findings.fault(("warm_up",), f"{cause}; use {choices}, or change the interval")
 
 
 def _with_default(entry: Entry, key: str, value: float) -> Entry:

@@ -38,6 +38,9 @@ def check_road_closure(
 def check_kinetic_closure(
     model: Model, fleet: Fleet, numerics: Numerics, roads: Mapping[int, Road], findings: Findings
 ) -> None:
+    if fleet.heavy:
+        cause = "is for the road closure only; remove it, or set model.closure to road"
+        findings.fault(("fleet", "heavy"), cause)
     if fleet.cacc and "look_ahead" in fleet.cacc.model_fields_set:
         cause = "is for the road closure only; use desired_speed: {behind: ..., ahead: ...}"
         findings.fault(("fleet", "cacc", "look_ahead"), cause)

@@ -20,8 +20,21 @@ MAX_PROBLEMS = 500
 
 ID = re.compile(f"[^\0-\x1f\x7f-\x9f\ud800-\udfff]{{1,{MAX_ID}}}")
 
-SELECTORS = {"nodes": "id", "roads": "id", "demand": "road", "turns": "from", "exits": "road"}
+SELECTORS = {
+    "nodes": "id",
+    "roads": "id",
+    "demand": "road",
+    "turns": "from",
+    "exits": "road",
+    "routes": "id",
+    "detectors": "id",
+    "events": "id",
+    "controls": "id",
+}
 """The lists of a scenario, and the key that names an entry of each."""
+
+BY_DAY = ("demand", "turns")
+"""The lists in which entries for different days may have one name."""
 
 REFUSED = object()
 """Stands in for a value whose fault is already reported, so that no other fault follows from it."""
@@ -87,7 +100,16 @@ def _scalar(value: object) -> object:
 
 def name_of(entry: object, key: str) -> str | None:
     """The id under a key of an entry that may be faulty in any way."""
-    value = entry.get(key) if isinstance(entry, dict) else None
+    return as_name(entry.get(key)) if isinstance(entry, dict) else None
+
+
+def path_name(entry: object, key: str) -> str | None:
+    """What a path calls an entry of the list `key`. A control needs no id for that."""
+    name = name_of(entry, SELECTORS.get(key, "id"))
+    return name or name_of(entry, "ramp") or name_of(entry, "node") if key == "controls" else name
+
+
+def as_name(value: object) -> str | None:
     found = ID.fullmatch(str(value).strip()) if type(value) in (str, int, float) else None
     return found[0] if found else None
 
@@ -125,6 +147,10 @@ class Findings:
             enough = Problem("", f"stopped after {MAX_PROBLEMS} faults; mend these to see the rest")
             raise ScenarioError([*dict.fromkeys(self.problems[:MAX_PROBLEMS]), enough])
 
+    def where(self, entry: Location) -> str:
+        """The file and line of an entry of a list, or else its position."""
+        return self.place(entry)[1] or f"{entry[0]}[{entry[1]}]"
+
     def place(self, location: Location) -> tuple[str, str]:
         """The dotted path of a location, and the nearest known file and line."""
         path, source = "", self.document.source
@@ -133,8 +159,8 @@ class Findings:
             if isinstance(step, int):
                 part = part[step] if isinstance(part, list) and step < len(part) else None
                 # Entries for different days share their name, so only a position tells them apart.
-                by_name = depth == 1 and not (isinstance(part, dict) and part.get("days"))
-                name = name_of(part, SELECTORS.get(str(location[0]), "")) if by_name else None
+                shared = location[0] in BY_DAY and isinstance(part, dict) and part.get("days")
+                name = path_name(part, str(location[0])) if depth == 1 and not shared else None
                 path += path_step(name) if name else f"[{step}]"
                 source = getattr(part, "source", "") or source
             else:

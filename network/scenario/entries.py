@@ -147,6 +147,21 @@ class Exit(Entry):
         return self
 
 
+class Route(Entry):
+    """Roads that follow each other, for travel times and for placing events."""
+
+    id: fields.Id
+    roads: list[fields.Id] = Field(min_length=1)
+
+
+class Detector(Entry):
+    """A point that reports flow, speed and density, at a distance from its road's start."""
+
+    id: fields.Id
+    road: fields.Id
+    at: fields.Position
+
+
 class Model(Entry):
     """The closure of the equations, and its parameters."""
 
@@ -172,11 +187,23 @@ class Cacc(Acc):
     desired_speed: DesiredSpeed = Field(default_factory=linear)
 
 
+class Heavy(Entry):
+    """The heavy vehicles, each of which takes the room of pce passenger cars."""
+
+    share: fields.Share
+    pce: fields.CarEquivalent = 2.0
+
+
 class Fleet(Entry):
-    """The driver assistance on the roads."""
+    """The kinds of vehicle on the roads."""
 
     acc: Acc | None = None
     cacc: Cacc | None = None
+    heavy: Heavy | None = None
+
+    @property
+    def cars_per_vehicle(self) -> float:
+        return 1 + self.heavy.share * (self.heavy.pce - 1) if self.heavy else 1.0
 
     @property
     def desired_speed(self) -> SpeedTable | Window:
@@ -222,39 +249,8 @@ class Settings(Timing):
     format: fields.Format = 1
     name: fields.Text = "scenario"
     description: fields.Text = ""
+    warm_up: fields.Elapsed = Field(default_factory=lambda: 0.0)
     demand_scale: fields.Scale = 1.0
     units: Units = "metric"
     numerics: Numerics = Field(default_factory=Numerics)
     output: Output = Field(default_factory=Output)
-
-
-class ScenarioFile(Settings):
-    """A road network and its traffic. In place of a list, text names a CSV table."""
-
-    model: Model | None = None
-    fleet: Fleet | None = None
-    defaults: Defaults | None = None
-    nodes: list[Node] | str | None = None
-    roads: list[RoadEntry] | str
-    demand: list[Demand] | str | None = None
-    turns: list[Turn] | str | None = None
-    exits: list[Exit] | None = None
-
-
-def json_schema() -> dict[str, Any]:
-    """What `docs/scenario.schema.json` publishes."""
-    dialect = "https://json-schema.org/draft/2020-12/schema"
-    with_unit = {"type": "string"}
-    road = {"properties": {"length": with_unit}}
-    kinetic = {
-        "type": "object",
-        "required": ["closure"],
-        "properties": {"closure": {"const": "kinetic"}},
-    }
-    return {
-        "$schema": dialect,
-        **ScenarioFile.model_json_schema(),
-        "title": "roadwave scenario",
-        "if": {"required": ["model"], "properties": {"model": kinetic}},
-        "else": {"properties": {"duration": with_unit, "roads": {"items": road}}},
-    }

@@ -3,9 +3,10 @@
 The validation context says whether the scenario is dimensionless.
 """
 
+import math
 import re
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, PlainValidator, TypeAdapter, ValidationInfo
 
@@ -65,6 +66,33 @@ class Quantity:
         return PlainValidator(read, json_schema_input_type=written | dict[str, written])
 
 
+class _Rate(Quantity):
+    """A flow, or `off`: no limit."""
+
+    def read(self, value: object, info: ValidationInfo) -> float:
+        if _is_word(value, "off"):
+            return math.inf
+        if isinstance(value, bool) or str(value).isalpha():
+            raise ValueError(f"expected a flow such as 900 veh/h, or 'off', not {quoted(value)}")
+        return super().read(value, info)
+
+
+class _Queue(Quantity):
+    def read(self, value: object, info: ValidationInfo) -> float:
+        try:
+            read_quantity(value, units.LENGTH)
+        except ValueError:
+            return super().read(value, info)
+        raise ValueError(
+            f"is a number of vehicles, such as 40 veh, not the length {quoted(value)}; "
+            "allow about 7 m of lane for each"
+        )
+
+
+def _is_word(value: object, word: str) -> bool:
+    return isinstance(value, str) and value.strip().lower() == word
+
+
 def _moment_parser(info: ValidationInfo) -> Callable[[str], Moment]:
     return units.parse_bare_time if info.context else parse_moment
 
@@ -103,6 +131,20 @@ def _whole(least: int, most: int) -> PlainValidator:
     return PlainValidator(read, json_schema_input_type=int | str)
 
 
+def _lanes_closed(value: object) -> int | Literal["all"]:
+    if _is_word(value, "all"):
+        return "all"
+    if not re.fullmatch(r"[0-9]{1,9}(\.0*)?", text := str(value).strip()):
+        raise ValueError(f"expected a whole number of lanes, or all, not {quoted(value)}")
+    return int(float(text))
+
+
+def _reduction(value: object) -> float:
+    if not 0 < (factor := read_quantity(value, units.FACTOR)) <= 1:
+        raise ValueError(f"must be above 0 and at most 1, such as 0.9 or 90%, not {quoted(value)}")
+    return factor
+
+
 def _switch(value: object) -> bool:
     if (word := str(value).lower()) not in ("true", "false"):
         raise ValueError(f"expected true or false, not {quoted(value)}")
@@ -134,12 +176,17 @@ def _readable_by(parse: Callable[[str], object]) -> AfterValidator:
 Text = Annotated[str, PlainValidator(_text, json_schema_input_type=str | float)]
 Id = Annotated[str, PlainValidator(_id, json_schema_input_type=str | float)]
 Lanes = Annotated[int, _whole(1, 50)]
+LanesClosed = Annotated[
+    int | Literal["all"], PlainValidator(_lanes_closed, json_schema_input_type=int | str)
+]
+Reduction = Annotated[float, PlainValidator(_reduction, json_schema_input_type=float | str)]
 ParticleCount = Annotated[int, _whole(1, 5_000_000)]
 Seed = Annotated[int, _whole(0, 2**32 - 1)]
 Switch = Annotated[bool, PlainValidator(_switch, json_schema_input_type=bool | str)]
 Format = Annotated[int, PlainValidator(_format, json_schema_input_type=int | str)]
 DaysOfWeek = Annotated[Days, PlainValidator(_days, json_schema_input_type=list[str] | str)]
 Start = Annotated[Text, _readable_by(parse_start)]
+WrittenMoment = Annotated[Text, _readable_by(parse_moment)]
 Timezone = Annotated[Text, _readable_by(find_zone)]
 _MomentText = Annotated[str, AfterValidator(_moment)]
 
@@ -147,6 +194,9 @@ _EXTENT = ("1e-6", "1e6")
 _STATE = ("0", "1000")
 
 Duration = Annotated[float, Quantity(units.TIME, "0.1 s", "366 d", _EXTENT).single()]
+Elapsed = Annotated[float, Quantity(units.TIME, "0 s", "366 d", ("0", "1e6")).single()]
+ControlPeriod = Annotated[float, Quantity(units.TIME, "5 s", "1 d").single()]
+Cycle = Annotated[float, Quantity(units.TIME, "10 s", "1 d").single()]
 RelaxationTime = Annotated[float, Quantity(units.TIME, "0.001 s", "366 d").single()]
 Length = Annotated[float, Quantity(units.LENGTH, "0.01 m", "10000 km", _EXTENT).single()]
 Position = Annotated[float, Quantity(units.LENGTH, "0 m", "10000 km", ("0", "1e6")).single()]
@@ -166,6 +216,10 @@ Scale = Annotated[float, Quantity(units.FACTOR, "0", "1000").single()]
 Gamma = Annotated[float, Quantity(units.PLAIN, "1e-6", "1000").single()]
 Headway = Annotated[float, Quantity(units.PLAIN, "0", "1000").single()]
 Cost = Annotated[float, Quantity(units.PLAIN, "0", "1e9").single()]
+CarEquivalent = Annotated[float, Quantity(units.PLAIN, "1", "20").single()]
+Gain = Annotated[float, Quantity(units.GAIN, "0", "10000").single()]
+Vehicles = Annotated[float, _Queue(units.VEHICLES, "0 veh", "1000000 veh").single()]
+Flow = Annotated[float, Quantity(units.FLOW, "0 veh/h", "1000000 veh/h").single()]
 Epsilon = Annotated[float, Quantity(units.PLAIN, "1e-4", "1").single()]
 
 _SHARE = Quantity(units.SHARE, "0%", "100%")
@@ -176,4 +230,5 @@ SpeedSeries = Annotated[Series, _SPEED.series()]
 FlowSeries = Annotated[
     Series, Quantity(units.FLOW, "0 veh/h", "1000000 veh/h", ("0", "1e6")).series()
 ]
+RateSeries = Annotated[Series, _Rate(units.FLOW, "0 veh/h", "1000000 veh/h").series()]
 ShareSeries = Annotated[Series, _SHARE.series()]

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from network.errors import Problem, ScenarioError
 from network.scenario.document import REFUSED
-from network.scenario.entries import Node, RoadEntry, ScenarioFile
+from network.scenario.entries import Node, RoadEntry
+from network.scenario.schema import ScenarioFile
 from network.scenario.wording import closest
 
 if TYPE_CHECKING:

@@ -11,6 +11,8 @@ MAX_CELLS = 5_000_000
 MAX_CELL_UPDATES = 2 * 10**12
 MAX_ROAD_ROWS = 5_000_000
 MAX_FIELD_VALUES = 50_000_000
+MAX_RESTRICTIONS = 200_000
+MAX_ROUTE_ROWS = 1_000_000
 
 _STEP_COST = 100
 """A time step costs about this many cell updates, however few the cells."""
@@ -58,7 +60,7 @@ def _fastest_wave(model: Model, roads: Collection[Road], demand: Iterable[Demand
     return max(speeds)
 
 
-def check_size(size: Size, roads: int, findings: Findings) -> None:
+def check_size(size: Size, roads: int, routes: int, detectors: int, findings: Findings) -> None:
     coarser = ("numerics", "cell_length"), "lengthen it, or simulate less"
     rarer = ("output", "interval"), "lengthen it, or simulate less"
     wider = ("numerics", "particles", "epsilon"), "raise it or model.headway, or shorten the road"
@@ -67,6 +69,8 @@ def check_size(size: Size, roads: int, findings: Findings) -> None:
         (coarser, size.cells, MAX_CELLS, "cells"),
         (wider, size.cells + size.bins, MAX_CELLS, "cells and bins"),
         (rarer, size.intervals * roads, MAX_ROAD_ROWS, "result rows"),
+        (rarer, size.intervals * detectors, MAX_ROAD_ROWS, "detector rows"),
+        (rarer, size.intervals * routes, MAX_ROUTE_ROWS, "travel times"),
         (rarer, size.intervals * size.cells, MAX_FIELD_VALUES, "recorded cell states"),
         (fewer if size.particles else coarser, size.cell_updates, MAX_CELL_UPDATES, "cell updates"),
     ]:

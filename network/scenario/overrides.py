@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from network.errors import Problem, ScenarioError
-from network.scenario.document import MAX_DEPTH, REFUSED, SELECTORS, Block, adopt, name_of
+from network.scenario.document import MAX_DEPTH, REFUSED, SELECTORS, Block, adopt, path_name
 from network.scenario.markup import parse_markup
 from network.scenario.wording import listed, quoted, suggestion
 
@@ -76,7 +76,7 @@ def _key_in(part: object, step: str | int, parent: str) -> str | int:
             raise ValueError(f"{quoted(parent)} has {len(part)} entries, counted from 0")
         return step
     selector = SELECTORS.get(parent, "id")
-    names = [name_of(entry, selector) for entry in part]
+    names = [path_name(entry, parent) for entry in part]
     matches = [index for index, name in enumerate(names) if name == step]
     if len(matches) == 1:
         return matches[0]

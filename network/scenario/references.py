@@ -8,12 +8,11 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from network.scenario.days import EVERY_DAY, Days, day_names, parse_days
-from network.scenario.document import ID, SELECTORS, Findings, Location, name_of
+from network.scenario.document import BY_DAY, ID, SELECTORS, Findings, Location, name_of
 from network.scenario.entries import LEAVE
 from network.scenario.wording import closest, listed, quoted
 
-_BY_DAY = ("demand", "turns")
-_MAX_GUESSES = 100  # each guess compares with every road
+MAX_GUESSES = 100  # each guess compares with every road
 
 
 class _Link(NamedTuple):
@@ -23,11 +22,12 @@ class _Link(NamedTuple):
     ends: str | None
 
 
-def check_references(findings: Findings) -> None:
+def check_references(findings: Findings) -> "Network | None":
+    """Returns how the roads are joined, unless there are none."""
     named = {key: _named_entries(key, findings) for key in SELECTORS}
     if not named["roads"]:
-        return
-    network = _Network(dict(named["roads"]), findings)
+        return None
+    network = Network(dict(named["roads"]), findings)
     network.check_ends()
     network.check_nodes(dict(named["nodes"]))
     for road, index in named["demand"]:
@@ -35,8 +35,9 @@ def check_references(findings: Findings) -> None:
     for road, index in named["exits"]:
         network.check_exit(road, ("exits", index, "road"))
     divided = {network.check_turn(road, index) for road, index in named["turns"]}
-    if _all_named("turns", findings):
+    if all_named("turns", findings):
         network.check_forks(divided)
+    return network
 
 
 def _named_entries(key: str, findings: Findings) -> list[tuple[str, int]]:
@@ -47,14 +48,14 @@ def _named_entries(key: str, findings: Findings) -> list[tuple[str, int]]:
     for index, entry in enumerate(written if isinstance(written, list) else []):
         if not (name := name_of(entry, selector)):
             continue
-        days = _written_days(entry) if key in _BY_DAY else EVERY_DAY
+        days = _written_days(entry) if key in BY_DAY else EVERY_DAY
         rival = next((other for other, held in taken[name].items() if held & days), None)
         if rival is None:
             named.append((name, index))
             if days:
                 taken[name][index] = days
             continue
-        first = findings.place((key, rival))[1] or f"{key}[{rival}]"
+        first = findings.where((key, rival))
         if days == taken[name][rival] == EVERY_DAY:
             fix = "rename one" if selector == "id" else "join the two entries"
             findings.fault((key, index, selector), f"is repeated (first at {first}); {fix}")
@@ -74,12 +75,12 @@ def _written_days(entry: dict[str, Any]) -> Days:
         return frozenset()
 
 
-def _all_named(key: str, findings: Findings) -> bool:
+def all_named(key: str, findings: Findings) -> bool:
     written = findings.document.get(key) or []
     return isinstance(written, list) and all(name_of(entry, SELECTORS[key]) for entry in written)
 
 
-class _Network:
+class Network:
     def __init__(self, positions: dict[str, int], findings: Findings) -> None:
         self.findings = findings
         written: list[Any] = findings.document["roads"]
@@ -89,9 +90,11 @@ class _Network:
         }
         self.complete = len(self.links) == len(written)
         self.leaving: dict[str | None, list[str]] = defaultdict(list)
+        self.entering: dict[str | None, list[str]] = defaultdict(list)
         self.touching: dict[str | None, set[str]] = defaultdict(set)
         for road, link in self.links.items():
             self.leaving[link.source].append(road)
+            self.entering[link.target].append(road)
             self.touching[link.source].add(road)
             self.touching[link.target].add(road)
         self.complete &= not self.touching[None]
@@ -113,7 +116,7 @@ class _Network:
         """The road itself if it exists; otherwise report it, and return the one likely meant."""
         if road in self.links:
             return road
-        guess = closest(road, self.links) if len(self.findings.problems) < _MAX_GUESSES else None
+        guess = closest(road, self.links) if len(self.findings.problems) < MAX_GUESSES else None
         if self.complete or guess:
             fix = f"; did you mean {guess!r}?" if guess else ""
             self.findings.fault(at, f"there is no road {quoted(road)}{fix}")

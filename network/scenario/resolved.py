@@ -3,6 +3,7 @@
 With `units: none` every quantity is the bare number that was written.
 """
 
+import math
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -11,6 +12,7 @@ from network.scenario.clock import Clock
 from network.scenario.desired_speed import SpeedTable, Window
 from network.scenario.entries import (
     Demand,
+    Detector,
     Ends,
     Exit,
     Fleet,
@@ -20,6 +22,7 @@ from network.scenario.entries import (
     Node,
     Numerics,
     Output,
+    Route,
     Turn,
     Units,
 )
@@ -51,6 +54,63 @@ class Road(BaseModel):
     ends: Ends | None
 
 
+class Restriction(NamedTuple):
+    """What one event does to a stretch of one road, while `active` is 1."""
+
+    road: str
+    between: tuple[float, float]
+    active: Steps
+    lanes_closed: int = 0
+    capacity_factor: float = 1.0
+    speed_factor: float = 1.0
+    limit: float = math.inf
+    compliance: float = 1.0
+
+
+class Meter(NamedTuple):
+    """A ramp meter with given rates, which are infinite while it is off."""
+
+    id: str
+    ramp: str
+    rate: Steps
+
+
+class Alinea(NamedTuple):
+    """A ramp meter with feedback. The roads decide a `target` or `max_rate` that is None."""
+
+    id: str
+    ramp: str
+    gain: float
+    """In veh/s for each veh/m by which the density per lane misses its target."""
+    target: float | None
+    period: float
+    min_rate: float
+    max_rate: float | None
+    max_queue: float
+    """In vehicles; infinite without a queue override."""
+    active: Steps
+
+
+class Signal(NamedTuple):
+    """A fixed-time signal. `greens` has every road into the node, with times within the cycle."""
+
+    node: str
+    cycle: float
+    offset: float
+    greens: dict[str, tuple[float, float]]
+    active: Steps
+
+
+class VariableLimit(NamedTuple):
+    """Limits that switch on under the speed `below` at a detector, and off over `above`."""
+
+    detector: Detector
+    below: float
+    above: float
+    period: float
+    restrictions: list[Restriction]
+
+
 class Timeline(NamedTuple):
     """Every series of a scenario, laid over its run."""
 
@@ -67,6 +127,7 @@ class Scenario(BaseModel):
     name: str
     description: str
     duration: float
+    warm_up: float
     demand_scale: float
     units: Units
     clock: Clock
@@ -80,6 +141,13 @@ class Scenario(BaseModel):
     demand: list[Demand] = Field(repr=False)
     turns: list[Turn] = Field(repr=False)
     exits: list[Exit] = Field(repr=False)
+    routes: list[Route] = Field(repr=False)
+    detectors: list[Detector] = Field(repr=False)
+    restrictions: list[Restriction] = Field(repr=False)
+    meters: list[Meter] = Field(repr=False)
+    alineas: list[Alinea] = Field(repr=False)
+    signals: list[Signal] = Field(repr=False)
+    variable_limits: list[VariableLimit] = Field(repr=False)
     timeline: Timeline = Field(repr=False)
     document: dict[str, Any] = Field(repr=False)
     """As written, with overrides applied and tables inlined. It loads to an equal scenario."""
@@ -88,6 +156,11 @@ class Scenario(BaseModel):
     def desired_speed(self) -> SpeedTable | Window:
         """What CACC and the first-order limit steer towards under the kinetic closure."""
         return self.fleet.desired_speed
+
+    @property
+    def cars_per_vehicle(self) -> float:
+        """Each road's capacity and jam density are already divided by this."""
+        return self.fleet.cars_per_vehicle
 
     def inflows(self) -> dict[str, Steps]:
         """The flow that wants to enter each road with demand, times `demand_scale`."""

@@ -38,7 +38,10 @@ _NO_PROPERTIES = Properties()
 
 
 def resolve_roads(
-    entries: Mapping[int, RoadEntry], defaults: Defaults, findings: Findings
+    entries: Mapping[int, RoadEntry],
+    defaults: Defaults,
+    cars_per_vehicle: float,
+    findings: Findings,
 ) -> dict[int, Road]:
     roads, fast_ramps = {}, []
     for index, entry in entries.items():
@@ -51,6 +54,7 @@ def resolve_roads(
         if cause := _diagram_fault(road, origins):
             own = [key for key in cause[0] if getattr(entry, key) is not None]
             findings.fault((*at, *own[:1]), cause[1])
+        roads[index] = road = _in_vehicles(road, cars_per_vehicle)
         _check_initial(road, at, findings)
         if (
             road.kind in ("on_ramp", "off_ramp")
@@ -89,6 +93,14 @@ def _inherit(
         values["critical_speed"] = CRITICAL_SHARE * values["free_speed"]
         origins["critical_speed"] = f"{CRITICAL_SHARE:.0%} of free_speed"
     return Road(**values), origins
+
+
+def _in_vehicles(road: Road, cars_per_vehicle: float) -> Road:
+    """Capacity and jam density are written in passenger cars, but a run counts vehicles."""
+    if cars_per_vehicle == 1:
+        return road
+    keys = ("capacity_per_lane", "jam_density_per_lane")
+    return road.model_copy(update={key: getattr(road, key) / cars_per_vehicle for key in keys})
 
 
 def _diagram_fault(road: Road, origins: Mapping[str, str]) -> tuple[list[str], str] | None:

@@ -1,4 +1,4 @@
-"""Lay the series of demand, turns and exits over the run."""
+"""Lay the series of demand, turns, exits and meters over the run."""
 
 import math
 from collections import defaultdict
@@ -47,6 +47,11 @@ class Layout:
                 limits[entry.road] = flow, speed
         return limits
 
+    def rate(self, rate: Series | None, days: Days, at: Location) -> Steps:
+        """A meter's rate, infinite while it is off."""
+        steps = self._steps(rate, math.inf, at) if rate else None
+        return self._by_day({days: steps}, math.inf, at) if steps else Steps([0.0], [math.inf])
+
     def shares(
         self, turns: Mapping[int, Turn], roads: Collection[Road]
     ) -> dict[str, dict[str, Steps]]:
@@ -93,7 +98,7 @@ class Layout:
         spans = [
             (span, steps) for days, steps in week.items() for span in periods(days, self.clock)
         ]
-        if not self._afford(len(spans) + sum(len(steps.times) for steps in parts.values()), at):
+        if not self.afford(len(spans) + sum(len(steps.times) for steps in parts.values()), at):
             return _NONE
         changes = dict(chain.from_iterable(steps.during(*span) for span, steps in sorted(spans)))
         return Steps(list(changes), list(changes.values()))
@@ -104,7 +109,7 @@ class Layout:
         if len(branches) < len(laid):
             return {}
         changes = len({seconds for steps in branches for seconds in steps.times})
-        if not self._afford(sum(changes - len(steps.times) for steps in branches), at):
+        if not self.afford(sum(changes - len(steps.times) for steps in branches), at):
             return {}
         times, columns = aligned(branches)
         rows = list(zip(*columns, strict=True))
@@ -124,13 +129,14 @@ class Layout:
 
     def _steps(self, series: Series, before: float | None, at: Location) -> Steps | None:
         try:
-            if self._afford(series.size(self.clock), at):
+            if self.afford(series.size(self.clock), at):
                 return series.over(self.clock, before)
         except ValueError as error:
             self.findings.fault(at, str(error))
         return None
 
-    def _afford(self, steps: int, at: Location) -> bool:
+    def afford(self, steps: int, at: Location) -> bool:
+        """Whether the run has room for that many more steps. Reports the first that has not."""
         if 0 <= self.steps_left < steps:
             cause = f"the series change more than {MAX_STEPS:,} times in all; shorten the run"
             self.findings.fault(at, cause)

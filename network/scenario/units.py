@@ -33,6 +33,8 @@ DENSITY = Dimension("density", "140 veh/km", {"veh/km": 1e-3, "veh/mi": 1 / _MIL
 SHARE = Dimension("share", "10%", {"": 1.0, "%": 0.01})
 FACTOR = Dimension("factor", "1.2", SHARE.units)
 COORDINATE = Dimension("coordinate", "250", {"": 1.0, **LENGTH.units})
+GAIN = Dimension("gain", "80", {"": 1000 / _HOUR})  # veh/h per veh/km
+VEHICLES = Dimension("number of vehicles", "40 veh", {"": 1.0, "veh": 1.0})
 PLAIN = Dimension("number", "2", {"": 1.0})
 
 SPELLINGS = {
@@ -48,6 +50,7 @@ SPELLINGS = {
         "km/h": "kph kmh km/hr",
         "mph": "mi/h",
         "veh/h": "vph veh/hr",
+        "veh": "vehicle vehicles",
         "%": "percent pct",
     }.items()
     for spelling in spellings.split()

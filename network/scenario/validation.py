@@ -1,5 +1,6 @@
 """Validate a document part by part, so that a fault in one hides nothing in the others."""
 
+from collections.abc import Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
@@ -7,9 +8,11 @@ from pydantic_core import ErrorDetails
 
 from network.scenario.document import MAX_PROBLEMS, REFUSED, Findings, Location
 from network.scenario.entries import Entry
-from network.scenario.wording import closest, quoted, suggestion
+from network.scenario.wording import closest, listed, quoted, suggestion
 
 E = TypeVar("E", bound=Entry)
+
+_NOT_A_MAPPING = "expected keys with values, as {key: value}"
 
 
 def validate(model: type[E], data: object, at: Location, findings: Findings) -> E | None:
@@ -41,14 +44,35 @@ def validate_block(model: type[E], key: str, findings: Findings) -> E | None:
 
 def validate_list(model: type[E], key: str, findings: Findings) -> dict[int, E]:
     """The valid entries of a top-level list, by position."""
+    entries = {i: validate(model, data, (key, i), findings) for i, data in _listed(key, findings)}
+    return {index: entry for index, entry in entries.items() if entry}
+
+
+def validate_kinds(models: Mapping[str, type[E]], key: str, findings: Findings) -> dict[int, E]:
+    """The same for a list in which each entry's `kind` chooses its model."""
+    entries = {}
+    for index, data in _listed(key, findings):
+        at = (key, index)
+        if not isinstance(data, dict):
+            findings.fault(at, f"{_NOT_A_MAPPING}, not {quoted(data)}")
+        elif (kind := data.get("kind")) is None:
+            findings.fault((*at, "kind"), f"is missing; use {listed(models)}")
+        elif not isinstance(kind, str) or kind not in models:
+            fix = suggestion(str(kind), models)
+            findings.fault((*at, "kind"), f"cannot be {quoted(kind)}; {fix}")
+        elif entry := validate(models[kind], data, at, findings):
+            entries[index] = entry
+    return entries
+
+
+def _listed(key: str, findings: Findings) -> list[tuple[int, object]]:
     written = findings.document.get(key)
-    if not isinstance(written, list):
-        if written is not None and written is not REFUSED:
-            cause = f"expected a list, each entry starting with '- ', not {quoted(written)}"
-            findings.fault((key,), cause)
-        return {}
-    entries = (validate(model, data, (key, i), findings) for i, data in enumerate(written))
-    return {index: entry for index, entry in enumerate(entries) if entry}
+    if isinstance(written, list):
+        return list(enumerate(written))
+    if written is not None and written is not REFUSED:
+        cause = f"expected a list, each entry starting with '- ', not {quoted(written)}"
+        findings.fault((key,), cause)
+    return []
 
 
 def _cause(model: type[Entry], error: ErrorDetails) -> str:
@@ -64,7 +88,7 @@ def _cause(model: type[Entry], error: ErrorDetails) -> str:
             choices = context["expected"].split("'")[1::2]
             return f"cannot be {found}; {suggestion(str(error['input']), choices)}"
         case "model_type" | "dict_type":
-            return f"expected keys with values, as {{key: value}}, not {found}"
+            return f"{_NOT_A_MAPPING}, not {found}"
         case "list_type":
             return f"expected a list, not {found}"
         case "tuple_type" | "too_long":

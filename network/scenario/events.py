@@ -1,0 +1,58 @@
+"""Turn an event, or a variable limit, into a restriction on each road that it touches."""
+
+from network.scenario.control_entries import Closure, Event, Limit, Timed
+from network.scenario.document import Findings, Location
+from network.scenario.limits import MAX_RESTRICTIONS
+from network.scenario.places import Places, Stretch
+from network.scenario.resolved import Restriction
+from network.scenario.series import Steps
+from network.scenario.timeline import Layout
+from network.scenario.windows import NEVER, in_force
+
+_FACTORS = ("capacity_factor", "speed_factor")
+
+
+class Restrictor:
+    def __init__(self, places: Places, layout: Layout, *, timed: bool) -> None:
+        """Without `timed`, the run's own clock is faulty, and no time can be judged by it."""
+        self.places = places
+        self.layout = layout
+        self.timed = timed
+        self.left = MAX_RESTRICTIONS
+
+    def active(self, entry: Timed, at: Location) -> Steps:
+        return in_force(entry, at, self.layout) if self.timed else NEVER
+
+    def restrictions(self, entry: Event | Limit, at: Location) -> list[Restriction]:
+        if self.left < 0:
+            return []
+        findings = self.layout.findings
+        stretches, active = self.places.stretches(entry, at), self.active(entry, at)
+        self.left -= len(stretches)
+        if self.left < 0:
+            cause = f"events and limits touch more than {MAX_RESTRICTIONS:,} roads in all"
+            findings.fault(at, f"{cause}; use fewer, or give each a smaller place")
+            return []
+        self.layout.afford(len(stretches) * len(active.times), at)
+        if isinstance(entry, Closure):
+            return _closures(entry, stretches, active, at, findings)
+        keys = ("limit", "compliance") if isinstance(entry, Limit) else _FACTORS
+        effect = {key: getattr(entry, key) for key in keys}
+        return [Restriction(road.id, between, active, **effect) for road, between in stretches]
+
+
+def _closures(
+    entry: Closure, stretches: list[Stretch], active: Steps, at: Location, findings: Findings
+) -> list[Restriction]:
+    found, shut_at = [], None
+    for road, between in stretches:
+        lanes = road.lanes if entry.lanes_closed == "all" else entry.lanes_closed
+        if lanes > road.lanes:
+            cause = f"closes {lanes} lanes, but {road.id!r} has {road.lanes}"
+            findings.fault((*at, "lanes_closed"), f"{cause}; close fewer, or write all")
+            return []
+        # Only the entrance to a full closure is shut, so that the vehicles inside can drain.
+        if not (lanes == road.lanes and road.source == shut_at):
+            found.append(Restriction(road.id, between, active, lanes, entry.capacity_factor))
+        shut_at = road.target if lanes == road.lanes else None
+    return found

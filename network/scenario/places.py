@@ -1,0 +1,104 @@
+"""Where on the roads detectors, events and variable limits lie.
+
+Names are checked in `control_references`. What names a missing or faulty entry has no place.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from network.scenario.control_entries import Placed
+from network.scenario.document import Findings, Location
+from network.scenario.entries import Detector, Route
+from network.scenario.resolved import Road
+from network.scenario.units import LENGTH, show
+from network.scenario.wording import listed
+
+_SLACK = 1e-3  # metres; one position written in two units differs by rounding
+
+
+class Stretch(NamedTuple):
+    road: Road
+    between: tuple[float, float]
+
+
+class Places:
+    def __init__(self, roads: Iterable[Road], routes: Iterable[Route], findings: Findings) -> None:
+        self.roads = {road.id: road for road in roads}
+        self.routes = {route.id: route for route in routes}
+        self.findings = findings
+
+    def detectors(self, entries: Mapping[int, Detector]) -> list[Detector]:
+        placed = []
+        for index, entry in entries.items():
+            road = self.roads.get(entry.road)
+            if road and self._reaches(road, entry.at, ("detectors", index, "at")):
+                placed.append(entry.model_copy(update={"at": min(entry.at, road.length)}))
+        return placed
+
+    def stretches(self, entry: Placed, at: Location) -> list[Stretch]:
+        """One for each road touched; along a route, in the order of travel."""
+        if entry.road:
+            road = self.roads.get(entry.road)
+            return self._on_road(road, entry.between, (*at, "between")) if road else []
+        if not entry.route:
+            return [_whole(road) for road in self.roads.values()]
+        route = self.routes.get(entry.route)
+        if not route or any(road not in self.roads for road in route.roads):
+            return []
+        roads = [self.roads[road] for road in dict.fromkeys(route.roads)]
+        if entry.mileposts:
+            return self._by_milepost(roads, entry.mileposts, (*at, "mileposts"))
+        return [_whole(road) for road in roads]
+
+    def _on_road(
+        self, road: Road, between: tuple[float, float] | None, at: Location
+    ) -> list[Stretch]:
+        start, end = between or (0.0, road.length)
+        if start >= end:
+            self.findings.fault(at, "must go from a smaller position to a larger one")
+        elif self._reaches(road, end, at):
+            return [Stretch(road, (min(start, road.length - _SLACK), min(end, road.length)))]
+        return []
+
+    def _reaches(self, road: Road, position: float, at: Location) -> bool:
+        if beyond := position > road.length + _SLACK:
+            cause = f"lies beyond the end of {road.id!r}, which is {show(road.length, LENGTH, 'm')}"
+            self.findings.fault(at, f"{cause} long; positions count from the road's start")
+        return not beyond
+
+    def _by_milepost(
+        self, roads: list[Road], mileposts: tuple[float, float], at: Location
+    ) -> list[Stretch]:
+        if bare := [road.id for road in roads if not road.milepost]:
+            cause = f"needs a milepost on each road of the route; add one to {listed(bare, 'and')}"
+            self.findings.fault(at, cause)
+            return []
+        low, high = sorted(mileposts)
+        posts = [post for road in roads for post in road.milepost or ()]
+        if low < min(posts) - _SLACK or high > max(posts) + _SLACK:
+            span = f"{self._shown(posts[0], at)} to {self._shown(posts[-1], at)}"
+            self.findings.fault(at, f"goes beyond the route, whose mileposts run from {span}")
+            return []
+        found = [stretch for road in roads if (stretch := _within(road, low, high))]
+        if not found:
+            self.findings.fault(at, "covers no length of road; give the two ends of a stretch")
+        return found
+
+    def _shown(self, milepost: float, at: Location) -> str:
+        """In miles if the entry writes its own mileposts so."""
+        written = self.findings.document[str(at[0])][at[1]]["mileposts"]
+        return show(milepost, LENGTH, "mi" if "mi" in written[0].lower() else "km")
+
+
+def _whole(road: Road) -> Stretch:
+    return Stretch(road, (0.0, road.length))
+
+
+def _within(road: Road, low: float, high: float) -> Stretch | None:
+    """The part of a road between two mileposts. Its own are spread evenly over its length."""
+    first, last = road.milepost or (0.0, 0.0)
+    if first == last:
+        return _whole(road) if low < first < high else None
+    start, end = sorted((post - first) / (last - first) * road.length for post in (low, high))
+    start, end = max(0.0, start), min(end, road.length)
+    return Stretch(road, (start, end)) if end - start > _SLACK else None

@@ -1,0 +1,54 @@
+"""The whole file as one model, which gives the top-level keys and the JSON Schema."""
+
+from typing import Any
+
+from network.scenario.control_entries import Control, Event
+from network.scenario.entries import (
+    Defaults,
+    Demand,
+    Detector,
+    Exit,
+    Fleet,
+    Model,
+    Node,
+    RoadEntry,
+    Route,
+    Settings,
+    Turn,
+)
+
+
+class ScenarioFile(Settings):
+    """A road network and its traffic. In place of a list, text names a CSV table."""
+
+    model: Model | None = None
+    fleet: Fleet | None = None
+    defaults: Defaults | None = None
+    nodes: list[Node] | str | None = None
+    roads: list[RoadEntry] | str
+    demand: list[Demand] | str | None = None
+    turns: list[Turn] | str | None = None
+    exits: list[Exit] | None = None
+    routes: list[Route] | None = None
+    detectors: list[Detector] | None = None
+    events: list[Event] | None = None
+    controls: list[Control] | None = None
+
+
+def json_schema() -> dict[str, Any]:
+    """What `docs/scenario.schema.json` publishes."""
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    with_unit = {"type": "string"}
+    road = {"properties": {"length": with_unit}}
+    kinetic = {
+        "type": "object",
+        "required": ["closure"],
+        "properties": {"closure": {"const": "kinetic"}},
+    }
+    return {
+        "$schema": dialect,
+        **ScenarioFile.model_json_schema(),
+        "title": "roadwave scenario",
+        "if": {"required": ["model"], "properties": {"model": kinetic}},
+        "else": {"properties": {"duration": with_unit, "roads": {"items": road}}},
+    }
