@@ -1,1 +1,5 @@
 """Measurements of speed. Run them all with `python -m benchmarks`, or one by its name."""
+
+from pathlib import Path
+
+CORRIDOR = Path(__file__).parents[1] / "tests" / "cases" / "corridor-50km.yaml"

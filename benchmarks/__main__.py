@@ -4,7 +4,7 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ["corridor", "paper", "service"]
+BENCHMARKS = ["corridor", "controls", "paper", "service"]
 
 
 def hardware() -> str:

@@ -1,13 +1,12 @@
 """Our time loop beside UXsim's on a 51 km corridor, turn and turn about."""
 
-from pathlib import Path
 from statistics import median
 from time import perf_counter
 
 import roadwave
+from benchmarks import CORRIDOR
 from benchmarks.uxsim_twin import build_world, work_done
 
-CORRIDOR = Path(__file__).parents[1] / "tests" / "cases" / "corridor-50km.yaml"
 ROUNDS = 11
 
 

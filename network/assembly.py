@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from network.closures import build_closure, with_outlook
+from network.controls import build_controls, control_series
 from network.initial import initial_state
 from network.mesh import Mesh
+from network.routes import build_probes
 from network.scenario import Scenario
 from network.schemes import build_scheme
 from network.wiring import Wiring
@@ -15,7 +17,7 @@ from solver.arrays import Floats, indices
 from solver.boundaries import Exits, Origins
 from solver.junctions import pack_junctions
 from solver.records import start_records
-from solver.road import Diagram
+from solver.road import Diagram, RoadClosure
 from solver.system import System, start_clock
 from solver.traffic import start_traffic
 
@@ -39,12 +41,13 @@ def assemble(scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring) -
     def held_speed(cell: int) -> float:
         return closure.speed(cell, density[cell], marker[cell])
 
-    agenda, (turn_share, flow, exit_share, max_flow, exit_speed) = plan(
+    agenda, (turn_share, flow, exit_share, max_flow, exit_speed, *control_inputs) = plan(
         wiring.shares,
         [origin.flow or constant(held_flow(origin.cell)) for origin in origins],
         [each.share for each in exits],
         [each.max_flow for each in exits],
         [constant(held_speed(each.cell)) if each.ends == "fixed" else each.speed for each in exits],
+        *control_series(scenario),
     )
     entry_cell = indices([origin.cell for origin in origins])
     queues = np.array([origin.flow is not None for origin in origins], dtype=bool)
@@ -53,7 +56,8 @@ def assemble(scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring) -
     origin_marker = np.where(queues, entering, marker[entry_cell])
     traffic = start_traffic(mesh.cell_length, density, marker, origin_marker)
     junctions = pack_junctions(wiring.junctions, turn_share, traffic.marker.size)
-    return System(
+    ends = interval_ends(scenario)
+    system = System(
         scheme=build_scheme(scenario, mesh, closure, traffic),
         closure=with_outlook(closure, scenario, mesh, junctions, marker),
         traffic=traffic,
@@ -75,6 +79,12 @@ def assemble(scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring) -
             exited=np.zeros(len(exits)),
         ),
         agenda=agenda,
-        records=start_records(interval_ends(scenario), density.size, len(origins)),
+        records=start_records(ends, density.size, len(origins)),
         clock=start_clock(),
+    )
+    if not isinstance(closure, RoadClosure):
+        return system
+    return system._replace(
+        controls=build_controls(scenario, mesh, diagram, wiring, ends.size, control_inputs),
+        probes=build_probes(scenario, mesh, diagram, np.append(0.0, ends[:-1])),
     )

@@ -1,16 +1,29 @@
 """Say what went wrong in a run, or what its reader should know."""
 
+import networkx as nx
 import numpy as np
 
 from network.mesh import Mesh
 from network.scenario import Scenario
+from network.wiring import Wiring
 from solver.kinetic import KineticClosure
 from solver.particles import Particles
 from solver.system import System
 
+_NOTICEABLE = 1e-4
+"""Of all demand."""
+_STANDSTILL = 0.02
+"""A road is locked if it passes under this share of what its last cell could send."""
 
-def run_warnings(scenario: Scenario, system: System, mesh: Mesh) -> list[str]:
-    return [*_stretching(mesh), *_overreaction(scenario, system)]
+
+def run_warnings(scenario: Scenario, system: System, mesh: Mesh, wiring: Wiring) -> list[str]:
+    return [
+        *_stretching(mesh),
+        *_overreaction(scenario, system),
+        *_left_outside(system, wiring),
+        *_queues_at_the_edge(system, wiring),
+        *_gridlock(system, mesh, wiring),
+    ]
 
 
 def breakdown(system: System, mesh: Mesh) -> str:
@@ -52,3 +65,52 @@ def _overreaction(scenario: Scenario, system: System) -> list[str]:
         f"gamma times the sensitivity reached {model.gamma * sensitivity:.3g}; the model is "
         "derived for values under 1, beyond which drivers overshoot their leader's speed"
     ]
+
+
+def _left_outside(system: System, wiring: Wiring) -> list[str]:
+    waiting, demanded = system.origins.waiting, system.origins.demanded.sum()
+    if waiting.sum() <= _NOTICEABLE * demanded:
+        return []
+    amount = f"{waiting.sum():,.0f}" if waiting.sum() >= 10 else f"{waiting.sum():.2g}"
+    return [
+        f"{amount} vehicles ({waiting.sum() / demanded:.1%} of demand) never got in, most of them "
+        f"at {wiring.origins[waiting.argmax()].road.id!r}; their delay counts only up to the end"
+    ]
+
+
+def _queues_at_the_edge(system: System, wiring: Wiring) -> list[str]:
+    records = system.records
+    spilled = (records.waiting * (records.queued[:, system.origins.cell] > 0)).sum(axis=0)
+    roads = [wiring.origins[k].road.id for k in np.argsort(-spilled, kind="stable") if spilled[k]]
+    if not roads:
+        return []
+    return [
+        f"a queue reached the edge of the network on {_some(roads)}; "
+        "beyond it, vehicles count as waiting, and add to no queue length or travel time"
+    ]
+
+
+def _gridlock(system: System, mesh: Mesh, wiring: Wiring) -> list[str]:
+    """A ring of roads that all stood still in the last interval, each waiting for the next."""
+    records, traffic = system.records, system.traffic
+    span = np.diff(records.end, prepend=0.0)[-1]
+    stuck = records.left[-1] < _STANDSTILL * span * traffic.demand[: traffic.density.size]
+    stuck &= records.queued[-1] > 0
+    locked = {c.cells[0]: c for c in mesh.chains if stuck[c.cells[0]] and stuck[c.cells[-1]]}
+    by_last_cell = {chain.cells[-1]: chain for chain in locked.values()}
+    waits_for = nx.DiGraph(
+        (by_last_cell[source].roads[0].id, locked[target].roads[0].id)
+        for junction in wiring.junctions
+        for target, sources in junction.movements.items()
+        for source in sources
+        if target in locked and source in by_last_cell
+    )
+    if nx.is_directed_acyclic_graph(waits_for):
+        return []
+    ring = [road for road, *_ in nx.find_cycle(waits_for)]
+    return [f"gridlock: at the end, traffic stands still in a ring through {_some(ring)}"]
+
+
+def _some(roads: list[str]) -> str:
+    more = f" and {len(roads) - 3} more" if len(roads) > 3 else ""
+    return ", ".join(map(repr, roads[:3])) + more

@@ -50,6 +50,10 @@ class Engine:
         return self.time >= self.scenario.duration
 
     @property
+    def warm_up_intervals(self) -> int:
+        return round(self.scenario.warm_up / self.scenario.output.interval)
+
+    @property
     def vehicles_on_roads(self) -> float:
         return float((self.system.traffic.density * self.mesh.cell_length).sum())
 

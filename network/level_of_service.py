@@ -9,4 +9,4 @@ _LIMITS = np.array([11, 18, 26, 35, 45]) / 1.609344
 
 def level_of_service(density_veh_km_lane: ArrayLike, cars_per_vehicle: float) -> NDArray[np.str_]:
     cars = np.asarray(density_veh_km_lane) * cars_per_vehicle
-    return np.array(list("ABCDEF"))[np.searchsorted(_LIMITS, cars)]
+    return np.asarray(np.array(list("ABCDEF"))[np.searchsorted(_LIMITS, cars)])

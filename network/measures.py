@@ -11,6 +11,7 @@ import numpy as np
 
 from network.engine import Engine
 from solver.arrays import Floats, Whole
+from solver.records import Records
 
 
 class RoadMeasures(NamedTuple):
@@ -33,10 +34,7 @@ def road_measures(engine: Engine) -> RoadMeasures:
     def along_roads(by_cell: Floats, weight: Floats) -> Floats:
         return np.add.reduceat(by_cell[:, pieces.cell] * weight, first, axis=1)
 
-    def passing(cell: Whole, place: Floats) -> Floats:
-        return (1 - place) * records.entered[:, cell] + place * records.left[:, cell]
-
-    cell_delay = (records.presence - records.left / engine.diagram.free_speed) * mesh.cell_length
+    cell_delay = delay_by_cell(engine)
     lent = _lent_shares(engine)
     held = pieces.share_of_cell * _relative_storage(engine) * (1 - lent[pieces.cell])
     delay = along_roads(cell_delay, held)
@@ -52,14 +50,24 @@ def road_measures(engine: Engine) -> RoadMeasures:
     distance = along_roads(records.left, pieces.length) * simulated_scale(engine)
     end_in_cell = np.minimum(pieces.start_in_cell + pieces.share_of_cell, 1.0)
     return RoadMeasures(
-        entered=passing(pieces.cell[first], pieces.start_in_cell[first]),
-        left=passing(pieces.cell[last], end_in_cell[last]),
+        entered=passing(records, pieces.cell[first], pieces.start_in_cell[first]),
+        left=passing(records, pieces.cell[last], end_in_cell[last]),
         distance=distance,
         time=distance / mesh.by_road("free_speed") + delay,
         waiting=waiting,
         delay=np.maximum(delay, 0.0) + waiting,
         queue=along_roads(records.queued, pieces.length),
     )
+
+
+def passing(records: Records, cell: Whole, into: Floats) -> Floats:
+    """By interval, the vehicles that passed points so far (0 to 1) into their cells."""
+    return (1 - into) * records.entered[:, cell] + into * records.left[:, cell]
+
+
+def delay_by_cell(engine: Engine) -> Floats:
+    records = engine.system.records
+    return (records.presence - records.left / engine.diagram.free_speed) * engine.mesh.cell_length
 
 
 def simulated_scale(engine: Engine) -> Floats:

@@ -25,6 +25,11 @@ class Result:
     """Means and sums by road and output interval."""
     final: Table
     """The state of each cell at the end."""
+    detectors: Table
+    routes: Table
+    """Travel times by route and time of departure."""
+    meters: Table
+    bottlenecks: Table
     field: dict[str, NDArray[Any]]
     """Mean density and speed by interval and cell, with the places and times of both axes."""
     graph: "RoadGraph"
@@ -42,12 +47,18 @@ class Result:
         return rows
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `summary.json`, a CSV file for each table, and `field.npz`."""
+        """Write `summary.json`, a CSV file for each table, and `field.npz`.
+
+        An empty table of detectors, routes or meters is written only over an earlier run's.
+        """
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         summary = json.dumps(self.summary, indent=2, ensure_ascii=False)
         (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")
-        for name, table in {"roads": self.roads, "final": self.final}.items():
+        for name in ("roads", "final", "bottlenecks", "detectors", "routes", "meters"):
+            table = getattr(self, name)
+            if not table and name != "bottlenecks" and not (folder / f"{name}.csv").exists():
+                continue
             with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
                 write_csv(file, table.columns, table)
         np.savez_compressed(folder / "field.npz", allow_pickle=False, **self.field)

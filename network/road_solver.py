@@ -5,7 +5,7 @@ import numpy as np
 from network.engine import Engine
 from network.graph import build_graph
 from network.measures import along_pieces, present_speed
-from network.reporting import shown_units
+from network.reporting.units import shown_units
 from network.scenario import Road
 from network.scenario.resolved import Timeline
 from solver.arrays import Floats, floats
@@ -50,8 +50,7 @@ class RoadSolver:
     def advance(self, duration: str | float) -> None:
         """Step this road alone for `"10 min"` or so many seconds, to the end of a time step.
 
-        Its own demand enters and its own exit limits it. Nothing comes from other roads, and
-        nothing holds traffic back on their behalf.
+        It keeps its own demand, exit and events, but has no neighbours and no controls.
         """
         if self._network.scenario.numerics.scheme == "particles":
             raise ValueError("particles have one road only; advance the simulation itself")
@@ -78,7 +77,10 @@ class RoadSolver:
         network, road = self._network, self._road
         inflows, _, exit_limits = network.scenario.timeline
         timeline = Timeline(inflows, {}, exit_limits)
-        scenario = network.scenario.model_copy(update={"roads": [road], "timeline": timeline})
+        events = [each for each in network.scenario.restrictions if each.road == road.id]
+        own_parts = {"roads": [road], "timeline": timeline, "restrictions": events}
+        shared_parts = ("meters", "alineas", "signals", "variable_limits", "routes", "detectors")
+        scenario = network.scenario.model_copy(update=own_parts | {key: [] for key in shared_parts})
         alone = Engine(scenario, build_graph(scenario))
 
         pieces, own = network.mesh.pieces, self._own

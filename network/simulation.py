@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from network import steering
 from network.engine import Engine, Progress
 from network.graph import build_graph
 from network.reporting import report
@@ -43,6 +44,14 @@ class Simulation:
         Steps are never cut short for this, so stepping does not change the result.
         """
         self._engine.advance_by(duration)
+
+    def set_rate(self, meter: str, rate: str | float | None) -> None:
+        """Take over a meter of the scenario with a rate in veh/h. None hands it back."""
+        steering.set_rate(self._engine, meter, rate)
+
+    def set_limit(self, road: str, limit: str | None) -> None:
+        """Hold all traffic on a road to a speed such as `"80 km/h"`. None lifts the limit."""
+        steering.set_limit(self._engine, road, limit)
 
     def finish(self, progress: Progress | None = None) -> Result:
         """Run to the end. `progress` gets the fraction done, and may raise to stop the run."""

@@ -1,8 +1,12 @@
 """Godunov's scheme: the flux through a face is min(demand on the left, supply on the right)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from solver.boundaries import Origins
+from solver.controls import Controls
+from solver.controls.scene import Scene
 from solver.jit import kernel, kernel_methods
+from solver.probes import drive_probes
 from solver.system import System, couple, tally
 from solver.traffic import EMPTY, Closure, Traffic, relax
 
@@ -13,11 +17,28 @@ class Godunov(NamedTuple):
         return system.closure.longest_step(system.traffic)
 
     def step(self, system: System, dt: float) -> None:
+        time, row = system.clock[0]["time"], system.clock[0]["row"]
+        _control(system.controls, system.closure, system.traffic, system.origins, time, dt, row)
         solve_faces(system.closure, system.traffic)
         couple(system, dt)
+        drive_probes(system.probes, system.traffic, time, dt)
         tally(system, dt)
         transport(system.traffic, dt)
         relax(system.closure, system.traffic, dt)
+
+
+@kernel
+def _control(
+    controls: Controls | None,
+    closure: Any,
+    traffic: Traffic,
+    origins: Origins,
+    time: float,
+    dt: float,
+    row: int,
+) -> None:
+    if controls is not None:  # settled at compile time
+        controls.act(Scene(closure, traffic, origins.waiting, time, dt, row))
 
 
 @kernel

@@ -40,12 +40,16 @@ class Diagram(NamedTuple):
 class RoadClosure(NamedTuple):
     free_speed: Floats
     critical_speed: Floats
+    marker_speed: Floats
+    """The σ of s = 1: the critical speed, unless a speed limit has lowered that."""
     capacity: Floats
     critical_density: Floats
     slope: Floats
     """The speed that free traffic loses per unit of density."""
     wave_speed: Floats
     jam_density: Floats
+    intake: Floats
+    """c ρ_j. Both this and `capacity` are 0 where the entrance to a cell is shut."""
     capacity_drop: Floats
     relaxation_time: Floats
     cacc_rate: float
@@ -63,11 +67,11 @@ class RoadClosure(NamedTuple):
         return free if density <= critical else congested
 
     def equilibrium_marker(self, cell: int, density: float) -> float:
-        return float(self.equilibrium_speed(cell, density) / self.critical_speed[cell])
+        return float(self.equilibrium_speed(cell, density) / self.marker_speed[cell])
 
     def speed(self, cell: int, density: float, marker: float) -> float:
         equilibrium = self.equilibrium_speed(cell, density)
-        lag = max(equilibrium - marker * self.critical_speed[cell], 0.0)
+        lag = max(equilibrium - marker * self.marker_speed[cell], 0.0)
         speed: float = equilibrium - self.capacity_drop[cell] * lag
         return speed
 
@@ -75,14 +79,15 @@ class RoadClosure(NamedTuple):
         """The nearest that the model can come: speed lies between θV and V."""
         equilibrium, drop = self.equilibrium_speed(cell, density), self.capacity_drop[cell]
         lag = max(equilibrium - speed, 0.0) / drop if drop > 0.0 else 0.0
-        marker: float = max(equilibrium - lag, 0.0) / self.critical_speed[cell]
+        marker: float = max(equilibrium - lag, 0.0) / self.marker_speed[cell]
         return marker
 
     def demand(self, cell: int, density: float, marker: float) -> float:
-        memory = min(marker, 1.0) * self.critical_speed[cell]
+        memory = self.memory(cell, marker)
         sonic = self.sonic_speed(cell, memory)
         flow = density * self.speed(cell, density, marker)
-        capacity = self.congested_flow(cell, sonic, memory)
+        scale = self.wave_speed[cell] * self.jam_density[cell]
+        capacity: float = scale * self.congested_flow(cell, sonic, memory)
         return flow if self.equilibrium_speed(cell, density) >= sonic else capacity
 
     def end_supply(self, cell: int, marker: float, speed: float) -> float:
@@ -91,10 +96,15 @@ class RoadClosure(NamedTuple):
         return self.supply(cell, marker, speed)
 
     def supply(self, cell: int, marker: float, speed: float) -> float:
-        memory, drop = min(marker, 1.0) * self.critical_speed[cell], self.capacity_drop[cell]
+        memory, drop = self.memory(cell, marker), self.capacity_drop[cell]
         # V of the state between the two waves, which has the arriving marker and the cell's speed.
         middle = max(speed, (speed - drop * memory) / (1.0 - drop))
-        return self.congested_flow(cell, min(middle, self.sonic_speed(cell, memory)), memory)
+        flow = self.congested_flow(cell, min(middle, self.sonic_speed(cell, memory)), memory)
+        return float(self.intake[cell] * flow)
+
+    def memory(self, cell: int, marker: float) -> float:
+        """σ, as far as it matters to capacity."""
+        return float(min(marker * self.marker_speed[cell], self.critical_speed[cell]))
 
     def sonic_speed(self, cell: int, memory: float) -> float:
         """The V at which drivers who remember this speed flow most."""
@@ -103,10 +113,9 @@ class RoadClosure(NamedTuple):
         return memory if drop * memory > (1.0 - drop) * self.wave_speed[cell] else critical
 
     def congested_flow(self, cell: int, equilibrium: float, memory: float) -> float:
-        """ρu where the congested branch has V = `equilibrium`, that is ρ = c ρ_j / (V + c)."""
-        wave = self.wave_speed[cell]
+        """ρu over c ρ_j where the congested branch has V = `equilibrium`: ρ = c ρ_j / (V + c)."""
         speed = equilibrium - self.capacity_drop[cell] * max(equilibrium - memory, 0.0)
-        flow: float = speed * wave * self.jam_density[cell] / (equilibrium + wave)
+        flow: float = speed / (equilibrium + self.wave_speed[cell])
         return flow
 
     def is_queue(self, cell: int, density: float, speed: float) -> bool:
@@ -140,14 +149,17 @@ class RoadClosure(NamedTuple):
 def road_closure(diagram: Diagram, max_step: float) -> RoadClosure:
     """`max_step` must not pass the time in which free traffic crosses any cell."""
     critical_density = diagram.capacity / diagram.critical_speed
+    wave_speed = diagram.capacity / (diagram.jam_density - critical_density)
     return RoadClosure(
         free_speed=floats(diagram.free_speed),
         critical_speed=floats(diagram.critical_speed),
+        marker_speed=floats(diagram.critical_speed),
         capacity=floats(diagram.capacity),
         critical_density=floats(critical_density),
         slope=floats((diagram.free_speed - diagram.critical_speed) / critical_density),
-        wave_speed=floats(diagram.capacity / (diagram.jam_density - critical_density)),
+        wave_speed=floats(wave_speed),
         jam_density=floats(diagram.jam_density),
+        intake=floats(wave_speed * diagram.jam_density),
         capacity_drop=floats(diagram.capacity_drop),
         relaxation_time=floats(diagram.relaxation_time),
         cacc_rate=0.0,

@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 
 from solver.agenda import Agenda
 from solver.boundaries import Exits, Origins, count_boundaries, limit_exits, offer_at_origins
+from solver.controls import Controls
 from solver.jit import inlined
 from solver.junctions import Junctions, solve_junctions
+from solver.probes import Probes
 from solver.records import Records, record
 from solver.traffic import Closure, Traffic
 
@@ -35,6 +37,9 @@ class System(NamedTuple):
     agenda: Agenda
     records: Records
     clock: NDArray[np.void]
+    controls: Controls | None = None
+    """Under the road closure only, as are `probes`."""
+    probes: Probes | None = None
 
 
 def start_clock() -> NDArray[np.void]:

@@ -67,3 +67,8 @@ def stretches(length, *states, id="road", ends_at="AB", **more):
 
 def relative_error(found, exact):
     return np.abs(found - exact).sum() / np.sum(exact)
+
+
+TRIANGULAR = {"free_speed": "100 km/h", "critical_speed": "100 km/h", "capacity_per_lane": 2000}
+WAVE_SPEED = 2000 / (140 - 20)
+"""In km/h, of the triangular diagram."""

@@ -45,6 +45,9 @@ roads:
   - {id: harbour-off, from: harbour-exit, to: harbour, length: 460 m, kind: off_ramp}
   - {id: harbour-on, from: harbour-gate, to: harbour-entry, length: 360 m, kind: on_ramp}
 
+routes:
+  - {id: to-city, roads: [west, orchard, meadows, mill, bridge, east-bank, harbour, city]}
+
 turns:
   - {from: west, to: {orchard: 92%, orchard-off: 8%}}
   - {from: meadows, to: {mill: 90%, mill-off: 10%}}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -66,6 +67,24 @@ class Mesh:
         """The cells of each chain, and whether it is a periodic road."""
         return [(chain.cells, chain.roads[0].ends == "periodic") for chain in self.chains]
 
+    @cached_property
+    def chain_of(self) -> dict[str, Chain]:
+        return {road.id: chain for chain in self.chains for road in chain.roads}
+
+    def locate(self, road_id: str, x: float) -> tuple[int, float]:
+        """The cell that holds a point of a road, and how far into it the point lies (0 to 1)."""
+        pieces, own = self.pieces, self.pieces_of(road_id)
+        piece = own.start + max(int(pieces.start[own].searchsorted(x, side="right")) - 1, 0)
+        along = min((x - pieces.start[piece]) / pieces.length[piece], 1.0)
+        into = pieces.start_in_cell[piece] + along * pieces.share_of_cell[piece]
+        return int(pieces.cell[piece]), float(into)
+
+    def cells_between(self, road_id: str, near: float, far: float) -> range:
+        """From the face nearest to one point to that nearest to the other; at least one cell."""
+        first, end = (int(sum(self.locate(road_id, x)) + 0.5) for x in (near, far))
+        middle = self.locate(road_id, (near + far) / 2)[0]
+        return range(first, end) if end > first else range(middle, middle + 1)
+
     def pieces_of(self, road_id: str) -> slice:
         index = self.index[road_id]
         return slice(int(self.first_piece[index]), int(self.first_piece[index + 1]))
@@ -74,7 +93,8 @@ class Mesh:
 def build_mesh(graph: RoadGraph, scenario: Scenario) -> Mesh:
     cell_length = scenario.numerics.cell_length
     step = cell_length / max(road.free_speed for road in scenario.roads)
-    chains = find_chains(graph, _trip_ends(scenario) | _uneven_nodes(graph, scenario))
+    signals = {signal.node for signal in scenario.signals}
+    chains = find_chains(graph, _trip_ends(scenario) | signals | _uneven_nodes(graph, scenario))
     stretch_short_chains(chains, step)
 
     roads = [road for chain in chains for road in chain.roads]

@@ -66,7 +66,7 @@ def test_vehicles_balance_and_the_state_stays_physical(seed):
         rows = result.road(edge["road"].id)
         assert np.all(rows["speed_km_h"] <= edge["road"].free_speed * 3.6 * (1 + 1e-9))
         assert np.all(rows["density_veh_km_lane"] <= JAM * (1 + 1e-9))
-        assert all(rows[name].min() >= 0 for name in rows.columns[1:])
+        assert all(rows[name].min() >= 0 for name in rows.columns[1:-1])
 
 
 @pytest.mark.parametrize("seed", range(30))

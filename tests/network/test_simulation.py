@@ -8,10 +8,7 @@ import numpy as np
 import pytest
 
 import roadwave
-from tests.builders import assert_balanced, road, scenario, steady
-
-TRIANGULAR = {"free_speed": "100 km/h", "critical_speed": "100 km/h", "capacity_per_lane": 2000}
-WAVE_SPEED = 2000 / (140 - 20)
+from tests.builders import TRIANGULAR, WAVE_SPEED, assert_balanced, road, scenario, steady
 
 
 def test_free_traffic_takes_its_free_flow_time():

@@ -1,0 +1,103 @@
+"""Follow queues through time, and rank the places that caused them."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from network.engine import Engine
+from network.mesh import Mesh
+from network.queues import Place, Queue, QueueFinder, Spot
+
+_LEAST_SHARE = 1e-3
+"""Of the delay in all queues. Less is not worth a line."""
+
+
+class Bottleneck(NamedTuple):
+    road: str
+    x: float
+    node: str
+    start: float
+    end: float
+    longest_queue: float
+    delay: float
+
+
+@dataclass
+class _Episode:
+    first_row: int
+    last_row: int = 0
+    heads: list[tuple[Place, Queue]] = field(default_factory=list)
+
+    @property
+    def delay(self) -> float:
+        return float(sum(sum(queue.spots.values()) for _, queue in self.heads))
+
+
+def find_bottlenecks(engine: Engine, first_row: int) -> list[Bottleneck]:
+    """The worst first. A jam that travels on after its cause is gone stays with that cause."""
+    ends, finder = engine.system.records.end, QueueFinder(engine)
+    episodes: list[_Episode] = []
+    going: dict[Place, _Episode] = {}
+    queues = finder.queues(first_row)
+    for row in range(first_row, ends.size):
+        upcoming = finder.queues(row + 1) if row + 1 < ends.size else {}
+        continued = {}
+        for place, queue in queues.items():
+            episode = _continued(place, queue, going, stands=_near(place, upcoming) is not None)
+            if episode is None:
+                episodes.append(episode := _Episode(row))
+            continued[place] = episode
+        for place, episode in continued.items():
+            episode.last_row = row
+            episode.heads.append((place, queues[place]))
+        going, queues = continued, upcoming
+
+    least = _LEAST_SHARE * sum(episode.delay for episode in episodes)
+    found = [
+        Bottleneck(
+            *_describe(episode, engine.mesh),
+            start=float(ends[episode.first_row - 1]) if episode.first_row else 0.0,
+            end=float(ends[episode.last_row]),
+            longest_queue=max(queue.reach for _, queue in episode.heads),
+            delay=episode.delay,
+        )
+        for episode in episodes
+        if episode.delay > max(least, 0.0)
+    ]
+    return sorted(found, key=lambda bottleneck: -bottleneck.delay)
+
+
+def _continued(
+    place: Place, queue: Queue, going: dict[Place, _Episode], stands: bool
+) -> _Episode | None:
+    """A head that stands at a new place is a new bottleneck. One that moves is an old jam."""
+    if (same := _near(place, going)) is not None:
+        return going[same]
+    if stands:
+        return None
+    return next((each for each in going.values() if queue.touches(each.heads[-1][1])), None)
+
+
+def _near(place: Place, others: dict[Place, Queue] | dict[Place, _Episode]) -> Place | None:
+    """A head may flicker between neighbouring cells."""
+    choices = [place] if isinstance(place, str) else [place, place - 1, place + 1]
+    return next((choice for choice in choices if choice in others), None)
+
+
+def _describe(episode: _Episode, mesh: Mesh) -> tuple[str, float, str]:
+    """Road, distance along it and node of the place where the head stood longest, or first."""
+    usual = Counter(place for place, _ in episode.heads).most_common(1)[0][0]
+    spots = [queue.spots for place, queue in episode.heads if place == usual]
+    spot: Spot = max(
+        {spot for each in spots for spot in each},
+        key=lambda spot: (sum(each.get(spot, 0.0) for each in spots), spot),
+    )
+    pieces = mesh.pieces
+    if spot.at_start:
+        road = mesh.roads[pieces.road[pieces.cell.searchsorted(spot.cell)]]
+        return road.id, 0.0, road.source
+    piece = pieces.cell.searchsorted(spot.cell, side="right") - 1
+    road = mesh.roads[pieces.road[piece]]
+    if piece == mesh.pieces_of(road.id).stop - 1:
+        return road.id, road.length, road.target
+    return road.id, float(pieces.start[piece] + pieces.length[piece]), ""

@@ -1,0 +1,195 @@
+"""Place the scenario's events and controls on the mesh."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from network.mesh import Chain, Mesh
+from network.scenario import Restriction, Scenario
+from network.wiring import Wiring
+from solver.agenda import Steps, constant
+from solver.arrays import Floats, floats, indices, zeros
+from solver.controls import Controls
+from solver.controls.alinea import Alinea, Sensor
+from solver.controls.meters import Meters
+from solver.controls.restrictions import Effects, Restrictions
+from solver.controls.signals import Signals
+from solver.controls.variable_limits import VariableLimits
+from solver.road import Diagram
+
+_STOP_LINE = 200.0
+"""How far before the merge a meter stands, in metres."""
+_TARGET = 0.99
+"""ALINEA's default target, as a share of the critical density."""
+
+
+def meter_ids(scenario: Scenario) -> list[str]:
+    """In the order of the solver's arrays."""
+    return [each.id for each in scenario.meters] + [each.id for each in scenario.alineas]
+
+
+def control_series(scenario: Scenario) -> list[list[Steps]]:
+    """What the agenda must keep current. `build_controls` takes the arrays in this order."""
+    return [
+        [each.active for each in _all_restrictions(scenario)],
+        [*(meter.rate for meter in scenario.meters), *[constant(math.inf)] * len(scenario.alineas)],
+        [each.active for each in scenario.alineas],
+        [signal.active for signal in scenario.signals for _ in signal.greens],
+    ]
+
+
+def build_controls(
+    scenario: Scenario,
+    mesh: Mesh,
+    diagram: Diagram,
+    wiring: Wiring,
+    intervals: int,
+    inputs: Sequence[Floats],
+) -> Controls:
+    in_force, rates, alinea_active, signal_active = inputs
+    restrictions = _restrictions(scenario, mesh, diagram, in_force)
+    meters = _meters(scenario, mesh, diagram, wiring, intervals, rates)
+    return Controls(
+        variable_limits=_variable_limits(scenario, mesh, restrictions),
+        restrictions=restrictions,
+        alinea=_alinea(scenario, mesh, diagram, meters, alinea_active),
+        meters=meters,
+        signals=_signals(scenario, mesh, signal_active),
+    )
+
+
+def _all_restrictions(scenario: Scenario) -> list[Restriction]:
+    signs = [each for control in scenario.variable_limits for each in control.restrictions]
+    return [*scenario.restrictions, *signs]
+
+
+def _restrictions(
+    scenario: Scenario, mesh: Mesh, diagram: Diagram, planned: Floats
+) -> Restrictions:
+    every, cells = _all_restrictions(scenario), mesh.cell_length.size
+    stretches = [mesh.cells_between(each.road, *each.between) for each in every]
+    lanes = mesh.by_road("lanes")
+    obedient = scenario.fleet.cacc.share if scenario.fleet.cacc else 0.0
+    return Restrictions(
+        first_cell=indices([stretch.start for stretch in stretches]),
+        end_cell=indices([stretch.stop for stretch in stretches]),
+        effects=Effects(
+            open_share=floats([1 - e.lanes_closed / lanes[mesh.index[e.road]] for e in every]),
+            lane_factor=floats([e.capacity_factor if e.lanes_closed else 1.0 for e in every]),
+            weather_factor=floats([1.0 if e.lanes_closed else e.capacity_factor for e in every]),
+            speed_factor=floats([each.speed_factor for each in every]),
+            limit=floats([each.limit for each in every]),
+        ),
+        compliance=obedient + (1 - obedient) * floats([each.compliance for each in every]),
+        planned=planned,
+        triggered=floats(np.arange(len(every)) < len(scenario.restrictions)),
+        applied=zeros(len(every)),
+        manual_limit=np.full(cells, math.inf),
+        stale=np.zeros(1, dtype=bool),
+        unrestricted=diagram,
+        combined=Effects(*(zeros(cells) for _ in Effects._fields)),
+    )
+
+
+def _variable_limits(scenario: Scenario, mesh: Mesh, restrictions: Restrictions) -> VariableLimits:
+    controls = scenario.variable_limits
+    signs = (len(control.restrictions) for control in controls)
+    return VariableLimits(
+        cell=indices([mesh.locate(each.detector.road, each.detector.at)[0] for each in controls]),
+        on_below=floats([each.below for each in controls]),
+        off_above=floats([each.above for each in controls]),
+        period=floats([each.period for each in controls]),
+        first_restriction=indices(list(accumulate(signs, initial=len(scenario.restrictions)))),
+        triggered=restrictions.triggered,
+        next_update=floats([each.period for each in controls]),
+        flow=zeros(len(controls)),
+        density=zeros(len(controls)),
+    )
+
+
+def _meters(
+    scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring, intervals: int, rates: Floats
+) -> Meters:
+    ramp_ids = [each.ramp for each in scenario.meters] + [each.ramp for each in scenario.alineas]
+    ramps = [mesh.chain_of[ramp] for ramp in ramp_ids]
+    origin = {each.cell: index for index, each in enumerate(wiring.origins)}
+    cell = indices([_stop_line(ramp, mesh) for ramp in ramps])
+    return Meters(
+        cell=cell,
+        first_cell=indices([ramp.cells[0] for ramp in ramps]),
+        origin=np.array([origin.get(ramp.cells[0], -1) for ramp in ramps], dtype=np.int64),
+        capacity=floats(diagram.capacity[cell]),
+        planned=rates,
+        manual=np.full(len(ramps), math.nan),
+        queue=zeros(len(ramps)),
+        allowed=np.zeros((intervals, len(ramps))),
+        queueing=np.zeros((intervals, len(ramps))),
+    )
+
+
+def _stop_line(ramp: Chain, mesh: Mesh) -> int:
+    """The cell whose end is nearest to the meter."""
+    ends = np.cumsum(mesh.cell_length[ramp.cells])
+    return ramp.cells[int(np.abs(ends - max(ends[-1] - _STOP_LINE, ends[-1] / 2)).argmin())]
+
+
+def _alinea(
+    scenario: Scenario, mesh: Mesh, diagram: Diagram, meters: Meters, active: Floats
+) -> Alinea:
+    controls = scenario.alineas
+    ramps = [mesh.chain_of[each.ramp] for each in controls]
+    lanes = mesh.cell_least(mesh.by_road("lanes"))
+    critical = diagram.capacity / diagram.critical_speed / lanes
+
+    def sensor(choices: list[list[int]]) -> Sensor:
+        """The mainline is the road with the most capacity."""
+        cell = indices([max(cells, key=diagram.capacity.__getitem__) for cells in choices])
+        target = [
+            each.target or _TARGET * critical[c] for each, c in zip(controls, cell, strict=True)
+        ]
+        return Sensor(cell, floats(1 / lanes[cell]), floats(target))
+
+    meter = indices(range(len(scenario.meters), meters.cell.size))
+    most = np.minimum([each.max_rate or math.inf for each in controls], meters.capacity[meter])
+    meters.planned[meter] = np.where([each.active.values[0] for each in controls], most, math.inf)
+    period = [each.period for each in controls]
+    return Alinea(
+        meters=meters,
+        meter=meter,
+        upstream=sensor(
+            [
+                [c.cells[-1] for c in mesh.chains if c.target == r.target and c is not r]
+                for r in ramps
+            ]
+        ),
+        downstream=sensor(
+            [[c.cells[0] for c in mesh.chains if c.source == r.target] for r in ramps]
+        ),
+        gain=floats([each.gain for each in controls]),
+        period=floats(period),
+        least_rate=floats([each.min_rate for each in controls]),
+        most_rate=floats(most),
+        max_queue=floats([each.max_queue for each in controls]),
+        active=active,
+        rate=floats(most),
+        last_update=zeros(len(controls)),
+        next_update=floats(period),
+        spare=zeros(len(controls)),
+        released=zeros(len(controls)),
+        last_queue=zeros(len(controls)),
+    )
+
+
+def _signals(scenario: Scenario, mesh: Mesh, active: Floats) -> Signals:
+    greens = [
+        (each, road, *green) for each in scenario.signals for road, green in each.greens.items()
+    ]
+    return Signals(
+        cell=indices([mesh.chain_of[road].cells[-1] for _, road, _, _ in greens]),
+        cycle=floats([signal.cycle for signal, *_ in greens]),
+        green_start=floats([signal.offset + start for signal, _, start, _ in greens]),
+        green=floats([end - start for *_, start, end in greens]),
+        active=active,
+    )

@@ -1,0 +1,47 @@
+"""A run in a few figures."""
+
+from typing import Any
+
+from network.diagnosis import run_warnings
+from network.engine import Engine
+from network.measures import RoadMeasures
+from network.reporting.units import shown_units
+from network.routes import route_statistics
+
+
+def summarise(engine: Engine, measures: RoadMeasures) -> dict[str, Any]:
+    scenario, system = engine.scenario, engine.system
+    km, hour = shown_units(scenario)
+    stretched = [chain for chain in engine.mesh.chains if chain.scale > 1]
+    counted = slice(engine.warm_up_intervals, None)
+    return {
+        "scenario": scenario.name,
+        "start": scenario.clock.start_iso,
+        "timezone": scenario.clock.timezone,
+        "units": scenario.units,
+        "duration_s": scenario.duration,
+        "interval_s": scenario.output.interval,
+        "warm_up_s": scenario.warm_up,
+        "cars_per_vehicle": scenario.cars_per_vehicle,
+        "cells": engine.mesh.cell_length.size,
+        "steps": engine.steps,
+        "stretched_roads": sum(len(chain.roads) for chain in stretched),
+        "solve_seconds": engine.solve_seconds,
+        "warnings": scenario.warnings + run_warnings(scenario, system, engine.mesh, engine.wiring),
+        "vehicles": {
+            "initial": engine.initial_vehicles,
+            "demanded": float(system.origins.demanded.sum()),
+            "exited": float(system.exits.exited.sum()),
+            "on_roads": engine.vehicles_on_roads,
+            "waiting": float(system.origins.waiting.sum()),
+        },
+        "totals": {
+            "vehicle_km": float(measures.distance[counted].sum()) / km,
+            "vehicle_hours": float(measures.time[counted].sum()) / hour,
+            "waiting_hours": float(measures.waiting[counted].sum()) / hour,
+            "delay_hours": float(measures.delay[counted].sum()) / hour,
+        },
+        "routes": route_statistics(engine.scenario, engine.mesh, system.probes)
+        if system.probes
+        else {},
+    }

@@ -1,0 +1,175 @@
+"""The columns of each result table, under their metric names."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from network.bottlenecks import find_bottlenecks
+from network.controls import meter_ids
+from network.engine import Engine
+from network.level_of_service import level_of_service
+from network.measures import (
+    RoadMeasures,
+    along_pieces,
+    mean_speed,
+    passing,
+    present_speed,
+    simulated_scale,
+)
+from network.reporting.units import shown_units
+from solver.arrays import Floats, floats
+from solver.particles import Particles, speed_variance
+
+Columns = dict[str, NDArray[Any]]
+
+
+def roads(engine: Engine, measures: RoadMeasures) -> Columns:
+    mesh = engine.mesh
+    km, hour = shown_units(engine.scenario)
+    span = _spans(engine)
+    lane_length = mesh.by_road("lanes") * mesh.by_road("length") * simulated_scale(engine)
+    speed = mean_speed(measures.distance, measures.time, mesh.by_road("free_speed"))
+    by_road = {
+        "inflow_veh_h": measures.entered / span * hour,
+        "outflow_veh_h": measures.left / span * hour,
+        "density_veh_km_lane": measures.time / span / lane_length * km,
+        "speed_km_h": speed * hour / km,
+        "vehicle_km": measures.distance / km,
+        "vehicle_hours": measures.time / hour,
+        "waiting_hours": measures.waiting / hour,
+        "delay_hours": measures.delay / hour,
+        "queue_km": measures.queue / span / km,
+    }
+    ids = [road.id for road in engine.scenario.roads]
+    order = [mesh.index[road_id] for road_id in ids]
+    columns = _by_interval(engine, "road", ids, {k: v[:, order] for k, v in by_road.items()})
+    if engine.scenario.units != "none":
+        density, cars = columns["density_veh_km_lane"], engine.scenario.cars_per_vehicle
+        columns["level_of_service"] = level_of_service(density, cars)
+    return columns
+
+
+def detectors(engine: Engine) -> Columns:
+    """Flow at the very point; speed and density of the cell around it."""
+    mesh, records, listed = engine.mesh, engine.system.records, engine.scenario.detectors
+    km, hour = shown_units(engine.scenario)
+    span = _spans(engine)
+    points = np.array([mesh.locate(each.road, each.at) for each in listed]).reshape(-1, 2)
+    cell, into = points[:, 0].astype(int), points[:, 1]
+    road = [mesh.index[each.road] for each in listed]
+    left, presence = records.left[:, cell], records.presence[:, cell]
+    free_speed = engine.diagram.free_speed[cell]
+    speed = mean_speed(left, presence, free_speed) * mesh.by_road("free_speed")[road] / free_speed
+    per_lane = mesh.by_road("jam_density_per_lane")[road] / engine.diagram.jam_density[cell]
+    values = {
+        "flow_veh_h": passing(records, cell, into) / span * hour,
+        "speed_km_h": speed * hour / km,
+        "density_veh_km_lane": presence / span * per_lane * km,
+    }
+    return _by_interval(engine, "detector", [each.id for each in listed], values)
+
+
+def meters(engine: Engine) -> Columns:
+    """The rate of a meter that is off is its ramp's capacity."""
+    records, controls, span = engine.system.records, engine.system.controls, _spans(engine)
+    allowed = passed = queueing = records.left[:, :0]
+    if controls:
+        allowed, queueing = controls.meters.allowed, controls.meters.queueing
+        passed = records.left[:, controls.meters.cell]
+    hour = shown_units(engine.scenario)[1]
+    values = {
+        "rate_veh_h": allowed / span * hour,
+        "flow_veh_h": passed / span * hour,
+        "queue_veh": queueing / span,
+    }
+    return _by_interval(engine, "meter", meter_ids(engine.scenario), values)
+
+
+def routes(engine: Engine) -> Columns:
+    probes, depart = engine.system.probes, _intervals(engine)[0]
+    times = probes.arrival - depart if probes else np.zeros((0, depart.size))
+    route, row = np.nonzero(np.isfinite(times))
+    return {
+        "route": np.array([each.id for each in engine.scenario.routes], dtype=str)[route],
+        "depart_s": depart[row],
+        **{name: column[row] for name, column in _clock_times(engine, depart).items()},
+        "travel_time_s": times[route, row],
+    }
+
+
+def bottlenecks(engine: Engine) -> Columns:
+    found = find_bottlenecks(engine, engine.warm_up_intervals)
+    km, hour = shown_units(engine.scenario)
+    start = floats([each.start for each in found])
+    return {
+        "rank": np.arange(len(found)) + 1,
+        "road": np.array([each.road for each in found], dtype=str),
+        "x_km": floats([each.x for each in found]) / km,
+        "node": np.array([each.node for each in found], dtype=str),
+        "start_s": start,
+        "end_s": floats([each.end for each in found]),
+        **_clock_times(engine, start),
+        "longest_queue_km": floats([each.longest_queue for each in found]) / km,
+        "delay_hours": floats([each.delay for each in found]) / hour,
+    }
+
+
+def final(engine: Engine) -> Columns:
+    scheme, density = engine.system.scheme, engine.system.traffic.density
+    columns = _cell_columns(engine, density, present_speed(engine))
+    if isinstance(scheme, Particles):
+        columns["speed_variance"] = speed_variance(scheme, density.size)
+    return columns
+
+
+def field(engine: Engine) -> Columns:
+    records = engine.system.records
+    start, end = _intervals(engine)
+    density = records.presence / _spans(engine)
+    speed = mean_speed(records.left, records.presence, engine.diagram.free_speed)
+    return _cell_columns(engine, density, speed) | {"start_s": start, "end_s": end}
+
+
+def _cell_columns(engine: Engine, density: Floats, speed: Floats) -> Columns:
+    """A cell that spans several roads appears once for each. Roads come in the scenario's order."""
+    mesh, pieces = engine.mesh, engine.mesh.pieces
+    km, hour = shown_units(engine.scenario)
+    rank = np.argsort([mesh.index[road.id] for road in engine.scenario.roads])
+    order = np.argsort(rank[pieces.road], kind="stable")
+    density, speed = along_pieces(engine, density, speed)
+    return {
+        "road": np.array([road.id for road in mesh.roads])[pieces.road[order]],
+        "x_km": (pieces.start + pieces.length / 2)[order] / km,
+        "density_veh_km_lane": density[..., order] * km,
+        "speed_km_h": speed[..., order] * hour / km,
+    }
+
+
+def _intervals(engine: Engine) -> tuple[Floats, Floats]:
+    end = engine.system.records.end
+    return np.append(0.0, end[:-1]), end
+
+
+def _spans(engine: Engine) -> Floats:
+    """The length of each interval, as a column."""
+    start, end = _intervals(engine)
+    return (end - start)[:, np.newaxis]
+
+
+def _by_interval(engine: Engine, key: str, ids: list[str], values: Columns) -> Columns:
+    """Rows by id and then by time, from values by interval and id."""
+    start, end = _intervals(engine)
+    times = {"start_s": start, "end_s": end, **_clock_times(engine, start)}
+    return (
+        {key: np.repeat(np.array(ids, dtype=str), end.size)}
+        | {name: np.tile(column, len(ids)) for name, column in times.items()}
+        | {name: column.T.ravel() for name, column in values.items()}
+    )
+
+
+def _clock_times(engine: Engine, offsets: Floats) -> Columns:
+    clock = engine.scenario.clock
+    if clock.start is None:
+        return {}
+    return {"time": np.array([clock.iso(offset) for offset in offsets], dtype=str)}

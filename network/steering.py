@@ -1,0 +1,48 @@
+"""What a user's own controller may change in a run under way."""
+
+import math
+from collections.abc import Collection
+
+from network.controls import meter_ids
+from network.engine import Engine
+from network.scenario.units import FLOW, SPEED, read_quantity
+from network.scenario.wording import suggestion
+from solver.controls import Controls
+
+
+def set_rate(engine: Engine, meter: str, rate: str | float | None) -> None:
+    controls, known = _controls(engine), meter_ids(engine.scenario)
+    if not known:
+        raise ValueError(f"there is no meter; add {{kind: meter, ramp: {meter}}} to controls")
+    _require(meter, known, "meter")
+    value = math.nan if rate is None else read_quantity(_plain(rate), FLOW)
+    if value < 0:
+        raise ValueError(f"the rate of {meter!r} cannot be negative, as {rate!r} is")
+    controls.meters.manual[known.index(meter)] = value
+
+
+def set_limit(engine: Engine, road: str, limit: str | None) -> None:
+    restrictions, mesh = _controls(engine).restrictions, engine.mesh
+    _require(road, mesh.index, "road")
+    value = math.inf if limit is None else read_quantity(limit, SPEED)
+    if value <= 0:
+        raise ValueError(f"the limit on {road!r} must be above 0, not {limit!r}")
+    cells = mesh.cells_between(road, 0.0, mesh.roads[mesh.index[road]].length)
+    restrictions.manual_limit[cells] = value
+    restrictions.stale[0] = True
+
+
+def _controls(engine: Engine) -> Controls:
+    if engine.system.controls is None:
+        raise ValueError("meters and speed limits need the road closure")
+    return engine.system.controls
+
+
+def _require(name: str, known: Collection[str], kind: str) -> None:
+    if name not in known:
+        raise ValueError(f"there is no {kind} {name!r}; {suggestion(name, list(known))}")
+
+
+def _plain(rate: str | float) -> str | float:
+    """Controllers compute with numpy, whose integers are not Python's."""
+    return rate if isinstance(rate, str) else float(rate)

@@ -1,0 +1,33 @@
+"""What acts on the traffic from outside, inside the time loop.
+
+A control is a named tuple of arrays, holding every device of its kind, with the one method of
+`Control`. To add a kind, write such a tuple and give it a field and a line in `Controls`.
+"""
+
+from typing import NamedTuple
+
+from solver.controls.alinea import Alinea
+from solver.controls.meters import Meters
+from solver.controls.restrictions import Restrictions
+from solver.controls.scene import Scene
+from solver.controls.signals import Signals
+from solver.controls.variable_limits import VariableLimits
+from solver.jit import kernel_methods
+
+
+@kernel_methods
+class Controls(NamedTuple):
+    """In the order in which they act. Feedback comes before the devices that it commands."""
+
+    variable_limits: VariableLimits
+    restrictions: Restrictions
+    alinea: Alinea
+    meters: Meters
+    signals: Signals
+
+    def act(self, scene: Scene) -> None:
+        self.variable_limits.act(scene)
+        self.restrictions.act(scene)
+        self.alinea.act(scene)
+        self.meters.act(scene)
+        self.signals.act(scene)

@@ -1,0 +1,41 @@
+"""Ramp meters, which cap the flow out of one cell."""
+
+import math
+from typing import NamedTuple
+
+from solver.arrays import Floats, Indices, Whole
+from solver.controls.scene import Scene
+from solver.jit import kernel_methods
+
+
+@kernel_methods
+class Meters(NamedTuple):
+    cell: Indices
+    first_cell: Indices
+    """Of the ramp."""
+    origin: Whole
+    """The origin that feeds the ramp, or -1."""
+    capacity: Floats
+    planned: Floats
+    """The rate from a plan or from ALINEA; infinite while the meter is off."""
+    manual: Floats
+    """A rate that overrides it, or NaN."""
+    queue: Floats
+    """The vehicles that are queueing on the ramp or waiting to enter it."""
+    allowed: Floats
+    """∫ rate dt, by output interval and meter, as is `queueing`: ∫ queue dt."""
+    queueing: Floats
+
+    def act(self, scene: Scene) -> None:
+        traffic = scene.traffic
+        for meter in range(self.cell.size):
+            rate = self.planned[meter] if math.isnan(self.manual[meter]) else self.manual[meter]
+            traffic.demand[self.cell[meter]] = min(traffic.demand[self.cell[meter]], rate)
+
+            queue = scene.waiting[self.origin[meter]] if self.origin[meter] >= 0 else 0.0
+            for cell in range(self.first_cell[meter], self.cell[meter] + 1):
+                if scene.closure.is_queue(cell, traffic.density[cell], traffic.speed[cell]):
+                    queue += traffic.density[cell] / traffic.fineness[cell]
+            self.queue[meter] = queue
+            self.allowed[scene.row, meter] += min(rate, self.capacity[meter]) * scene.dt
+            self.queueing[scene.row, meter] += queue * scene.dt

@@ -1,0 +1,103 @@
+"""Closed lanes, speed limits and weather, as changes to the diagram of a stretch of cells.
+
+Where restrictions overlap, the strictest value of each effect holds.
+"""
+
+from typing import NamedTuple
+
+from solver.arrays import Flags, Floats, Indices
+from solver.controls.scene import Scene
+from solver.jit import kernel, kernel_methods
+from solver.road import Diagram, RoadClosure
+from solver.traffic import assess
+
+
+class Effects(NamedTuple):
+    """By restriction, or for all of them together by cell."""
+
+    open_share: Floats
+    """Of the lanes. At 0 the stretch keeps its lanes to drain by, and its entrance is shut."""
+    lane_factor: Floats
+    """On the capacity of the lanes left open. It multiplies with `weather_factor`."""
+    weather_factor: Floats
+    speed_factor: Floats
+    limit: Floats
+
+
+@kernel_methods
+class Restrictions(NamedTuple):
+    first_cell: Indices
+    end_cell: Indices
+    effects: Effects
+    compliance: Floats
+    planned: Floats
+    """1 or 0: whether the plan has it in force now."""
+    triggered: Floats
+    """The same for the control that works it; always 1 if there is none."""
+    applied: Floats
+    """Whether the closure reflects it."""
+    manual_limit: Floats
+    """By cell. Whoever changes it sets `stale[0]`."""
+    stale: Flags
+    unrestricted: Diagram
+    combined: Effects
+
+    def act(self, scene: Scene) -> None:
+        changed = self.stale[0]
+        for k in range(self.applied.size):
+            in_force = self.planned[k] * self.triggered[k]
+            changed |= in_force != self.applied[k]
+            self.applied[k] = in_force
+        if changed:
+            self.stale[0] = False
+            _combine(self)
+            for cell in range(self.combined.limit.size):
+                _refit(scene.closure, self.unrestricted, self.combined, cell)
+            for k in range(self.applied.size):
+                if self.applied[k] and self.effects.open_share[k] == 0.0:
+                    entrance = self.first_cell[k]
+                    scene.closure.intake[entrance] = scene.closure.capacity[entrance] = 0.0
+            assess(scene.closure, scene.traffic)
+
+
+@kernel
+def _combine(restrictions: Restrictions) -> None:
+    each, total = restrictions.effects, restrictions.combined
+    for cell in range(total.limit.size):
+        total.open_share[cell] = total.lane_factor[cell] = 1.0
+        total.weather_factor[cell] = total.speed_factor[cell] = 1.0
+        total.limit[cell] = restrictions.manual_limit[cell]
+    for k in range(restrictions.applied.size):
+        if not restrictions.applied[k]:
+            continue
+        for cell in range(restrictions.first_cell[k], restrictions.end_cell[k]):
+            if each.open_share[k] > 0.0:
+                total.open_share[cell] = min(total.open_share[cell], each.open_share[k])
+            total.lane_factor[cell] = min(total.lane_factor[cell], each.lane_factor[k])
+            total.weather_factor[cell] = min(total.weather_factor[cell], each.weather_factor[k])
+            total.speed_factor[cell] = min(total.speed_factor[cell], each.speed_factor[k])
+            free = restrictions.unrestricted.free_speed[cell]
+            kept_to = free - restrictions.compliance[k] * max(free - each.limit[k], 0.0)
+            total.limit[cell] = min(total.limit[cell], kept_to)
+
+
+@kernel
+def _refit(closure: RoadClosure, usual: Diagram, effects: Effects, cell: int) -> None:
+    """Weather and closures lower the congested branch. A limit only cuts off its top."""
+    lanes, slowing = effects.open_share[cell], effects.speed_factor[cell]
+    capacity, jam = lanes * usual.capacity[cell], lanes * usual.jam_density[cell]
+    usual_wave = capacity / (jam - capacity / usual.critical_speed[cell])
+    critical = slowing * usual.critical_speed[cell]
+    possible = critical * usual_wave * jam / (critical + usual_wave)
+    capacity = min(capacity * effects.lane_factor[cell] * effects.weather_factor[cell], possible)
+    wave = capacity / (jam - capacity / critical)
+    # A limit leaves this as it is, or one over a slower queue would raise that queue's discharge.
+    closure.marker_speed[cell] = critical
+
+    free = min(slowing * usual.free_speed[cell], effects.limit[cell])
+    critical = min(critical, free)
+    critical_density = wave * jam / (critical + wave)
+    closure.free_speed[cell], closure.critical_speed[cell] = free, critical
+    closure.critical_density[cell], closure.jam_density[cell] = critical_density, jam
+    closure.slope[cell], closure.wave_speed[cell] = (free - critical) / critical_density, wave
+    closure.capacity[cell], closure.intake[cell] = critical * critical_density, wave * jam

@@ -1,0 +1,25 @@
+"""What a control sees."""
+
+from typing import NamedTuple, Protocol
+
+from solver.arrays import Floats
+from solver.road import RoadClosure
+from solver.traffic import Traffic
+
+
+class Scene(NamedTuple):
+    """The start of a step. `traffic.outflow` still holds the flows of the step before."""
+
+    closure: RoadClosure
+    traffic: Traffic
+    waiting: Floats
+    """By origin."""
+    time: float
+    dt: float
+    row: int
+    """The output interval."""
+
+
+class Control(Protocol):
+    def act(self, scene: Scene) -> None:
+        """Lower a cell's demand, change its diagram or command another control."""

@@ -1,0 +1,37 @@
+"""Fixed-time signals. An approach has demand only for the part of a step that is green."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.controls.scene import Scene
+from solver.jit import kernel, kernel_methods
+
+
+@kernel_methods
+class Signals(NamedTuple):
+    """By approach."""
+
+    cell: Indices
+    cycle: Floats
+    green_start: Floats
+    """Any one time at which it turns green."""
+    green: Floats
+    active: Floats
+    """1 or 0, from the agenda. A signal that is off holds nobody up."""
+
+    def act(self, scene: Scene) -> None:
+        for approach in range(self.cell.size):
+            if not self.active[approach]:
+                continue
+            since = scene.time - self.green_start[approach]
+            cycle, green = self.cycle[approach], self.green[approach]
+            shown = _green_time(since + scene.dt, cycle, green) - _green_time(since, cycle, green)
+            scene.traffic.demand[self.cell[approach]] *= min(max(shown / scene.dt, 0.0), 1.0)
+
+
+@kernel
+def _green_time(elapsed: float, cycle: float, green: float) -> float:
+    cycles: float = np.floor(elapsed / cycle)
+    return cycles * green + min(elapsed - cycles * cycle, green)

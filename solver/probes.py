@@ -1,0 +1,78 @@
+"""Weightless vehicles that drive routes with the traffic, and so measure travel times.
+
+A probe moves at its cell's outflow over its density. Unlike the cell's own speed, that is 0 at a
+red light or a closed road, and gives each cell the time that vehicles really spend in it.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Indices, Whole, floats, indices
+from solver.jit import kernel
+from solver.traffic import Traffic
+
+_TRACE = 1e-12
+
+
+class Probes(NamedTuple):
+    first_leg: Whole
+    """By route. A leg is a length to drive in one cell."""
+    cell: Indices
+    length: Floats
+    departure: Floats
+    leg: Whole
+    """By route and departure, as are `driven` (on that leg) and `arrival`, at first NaN."""
+    driven: Floats
+    arrival: Floats
+    arrived: Whole
+    """By route: how many of its first probes need no more looking at."""
+
+
+def start_probes(routes: Sequence[tuple[Whole, Floats]], departure: Floats) -> Probes:
+    """`routes` gives the cells and lengths of each route's legs."""
+    first_leg = np.array([0, *accumulate(cells.size for cells, _ in routes)])
+    shape = len(routes), departure.size
+    return Probes(
+        first_leg=first_leg,
+        cell=indices(np.concatenate([[], *(cells for cells, _ in routes)])),
+        length=floats(np.concatenate([[], *(lengths for _, lengths in routes)])),
+        departure=floats(departure),
+        leg=np.repeat(first_leg[:-1], departure.size).reshape(shape),
+        driven=np.zeros(shape),
+        arrival=np.full(shape, np.nan),
+        arrived=np.zeros(len(routes), dtype=np.int64),
+    )
+
+
+@kernel
+def drive_probes(probes: Probes | None, traffic: Traffic, time: float, dt: float) -> None:
+    if probes is None:  # settled at compile time
+        return
+    for route in range(probes.arrived.size):
+        for probe in range(probes.arrived[route], probes.departure.size):
+            if probes.departure[probe] > time:
+                break
+            if probes.leg[route, probe] < probes.first_leg[route + 1]:
+                _drive(probes, traffic, route, probe, time, dt)
+            elif probe == probes.arrived[route]:
+                probes.arrived[route] += 1
+
+
+@kernel
+def _drive(
+    probes: Probes, traffic: Traffic, route: int, probe: int, time: float, dt: float
+) -> None:
+    leg, driven, left = probes.leg[route, probe], probes.driven[route, probe], dt
+    while leg < probes.first_leg[route + 1]:
+        cell = probes.cell[leg]
+        density = traffic.density[cell]
+        speed = traffic.outflow[cell] / density if density > _TRACE else traffic.speed[cell]
+        if driven + speed * left <= probes.length[leg]:
+            probes.leg[route, probe], probes.driven[route, probe] = leg, driven + speed * left
+            return
+        left -= (probes.length[leg] - driven) / speed
+        leg, driven = leg + 1, 0.0
+    probes.leg[route, probe], probes.arrival[route, probe] = leg, time + dt - left
