@@ -35,7 +35,8 @@ class _Episode:
 
 def find_bottlenecks(engine: Engine, first_row: int) -> list[Bottleneck]:
     """The worst first. A jam that travels on after its cause is gone stays with that cause."""
-    ends, finder = engine.system.records.end, QueueFinder(engine)
+    records, finder = engine.system.records, QueueFinder(engine)
+    ends = records.end
     episodes: list[_Episode] = []
     going: dict[Place, _Episode] = {}
     queues = finder.queues(first_row)
@@ -50,7 +51,14 @@ def find_bottlenecks(engine: Engine, first_row: int) -> list[Bottleneck]:
         for place, episode in continued.items():
             episode.last_row = row
             episode.heads.append((place, queues[place]))
-        going, queues = continued, upcoming
+        # A bottleneck under a queue from further on is not over, and may surface again.
+        submerged = {
+            place: episode
+            for place, episode in going.items()
+            if episode.last_row < row
+            and any(records.queued[row, spot.cell] for spot in episode.heads[-1][1].spots)
+        }
+        going, queues = submerged | continued, upcoming
 
     least = _LEAST_SHARE * sum(episode.delay for episode in episodes)
     found = [
@@ -75,7 +83,9 @@ def _continued(
         return going[same]
     if stands:
         return None
-    return next((each for each in going.values() if queue.touches(each.heads[-1][1])), None)
+    return next(
+        (each for each in reversed(going.values()) if queue.touches(each.heads[-1][1])), None
+    )
 
 
 def _near(place: Place, others: dict[Place, Queue] | dict[Place, _Episode]) -> Place | None:

@@ -19,7 +19,7 @@ def test_a_blockage_leaves_a_jam_that_travels_upstream(cases):
     simulation = roadwave.Simulation(cases / "blockage.yaml")
     solver = simulation.graph.edges["A", "B", "before"]["solver"]
     heads = []
-    for wait in ("30 min", "20 min"):
+    for wait in ("25 min", "20 min"):
         simulation.advance(wait)
         heads.append(solver.x[solver.speed < 30].max())
     assert 15 <= (heads[0] - heads[1]) * 3 <= 18

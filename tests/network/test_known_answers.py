@@ -60,6 +60,8 @@ def test_i210_west(shared):
         rows = result.road(road)
         queued = [time[11:16] for time in rows["time"][rows["queue_km"] > 0.1]]
         assert queued[0] <= "07:00" and "08:00" < queued[-1] < "10:30"
+    worst = result.bottlenecks["road"][:3].tolist()
+    assert worst[0] == "main31" and sorted(worst[1:]) == ["main45", "main46"]
 
 
 def test_the_bundled_corridor_has_a_queue_that_forms_and_clears():
