@@ -1,4 +1,4 @@
-"""A run's result tables, as pages of JSON or whole as CSV."""
+"""A run's result tables, as pages of JSON or whole as CSV, and its comparison with another."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -12,12 +12,14 @@ from pydantic import Field
 from network.table import write_csv
 from service.api.dependencies import AppDatabase, RunInPath
 from service.api.schemas import Strict
-from service.store import queries
+from service.store import queries, runs
 from service.store.database import Database
 from service.store.models import Run
-from service.store.queries import Page, Window
+from service.store.queries import Comparison, Page, Window
 
 router = APIRouter(prefix="/runs/{run_id}")
+
+Ids = Annotated[list[str], Field(default_factory=list, max_length=1000)]
 
 
 class TableQuery(Strict):
@@ -31,12 +33,36 @@ class InWindow(TableQuery):
     until: str | None = None
 
 
-class OnRoads(TableQuery):
-    road: list[str] = Field([], max_length=1000)
-
-
-class RoadsQuery(OnRoads, InWindow):
+class OverTime(InWindow):
     every: str | None = None
+
+    @property
+    def window(self) -> Window:
+        return Window(self.start, self.until, self.every)
+
+
+class OnRoads(TableQuery):
+    road: Ids
+
+
+class RoadsQuery(OnRoads, OverTime):
+    pass
+
+
+class DetectorsQuery(OverTime):
+    detector: Ids
+
+
+class MetersQuery(OverTime):
+    meter: Ids
+
+
+class RoutesQuery(OverTime):
+    route: Ids
+
+
+class BottlenecksQuery(OnRoads, InWindow):
+    top: int | None = Field(None, ge=1)
 
 
 class WorstQuery(InWindow):
@@ -56,8 +82,40 @@ def get_roads(
     run: RunInPath, query: Annotated[RoadsQuery, Query()], database: AppDatabase
 ) -> Response:
     """Flows, speeds and delays by road and time."""
-    window = Window(query.start, query.until, query.every)
-    return _answer(queries.roads, database, run, query, only=query.road, window=window)
+    return _answer("roads", database, run, query, only=query.road, window=query.window)
+
+
+@router.get("/detectors", response_model=Page)
+def get_detectors(
+    run: RunInPath, query: Annotated[DetectorsQuery, Query()], database: AppDatabase
+) -> Response:
+    """Flow, speed and density by detector and time."""
+    return _answer("detectors", database, run, query, only=query.detector, window=query.window)
+
+
+@router.get("/meters", response_model=Page)
+def get_meters(
+    run: RunInPath, query: Annotated[MetersQuery, Query()], database: AppDatabase
+) -> Response:
+    """Rate, flow and queue by ramp meter and time."""
+    return _answer("meters", database, run, query, only=query.meter, window=query.window)
+
+
+@router.get("/routes", response_model=Page)
+def get_routes(
+    run: RunInPath, query: Annotated[RoutesQuery, Query()], database: AppDatabase
+) -> Response:
+    """Travel time by route and departure."""
+    return _answer("routes", database, run, query, only=query.route, window=query.window)
+
+
+@router.get("/bottlenecks", response_model=Page)
+def get_bottlenecks(
+    run: RunInPath, query: Annotated[BottlenecksQuery, Query()], database: AppDatabase
+) -> Response:
+    """Where and when queues formed, ranked by their delay."""
+    filters = {"only": query.road, "top": query.top, "window": Window(query.start, query.until)}
+    return _answer("bottlenecks", database, run, query, **filters)
 
 
 @router.get("/worst", response_model=Page)
@@ -66,7 +124,7 @@ def get_worst(
 ) -> Response:
     """The roads with the most delay, worst first."""
     window = Window(query.start, query.until)
-    return _answer(queries.worst, database, run, query, top=query.top, window=window)
+    return _answer("worst", database, run, query, top=query.top, window=window)
 
 
 @router.get("/field", response_model=Page)
@@ -75,7 +133,7 @@ def get_field(
 ) -> Response:
     """Mean density and speed by cell and time."""
     place, window = {"only": query.road, "between": query.between}, Window(query.start, query.until)
-    return _answer(queries.field, database, run, query, **place, window=window)
+    return _answer("field", database, run, query, **place, window=window)
 
 
 @router.get("/final", response_model=Page)
@@ -83,19 +141,25 @@ def get_final(
     run: RunInPath, query: Annotated[FinalQuery, Query()], database: AppDatabase
 ) -> Response:
     """Density and speed by cell at the end of the run."""
-    return _answer(queries.final, database, run, query, only=query.road, between=query.between)
+    return _answer("final", database, run, query, only=query.road, between=query.between)
+
+
+@router.get("/compare/{other}")
+def compare_runs(run: RunInPath, other: str, database: AppDatabase) -> Comparison:
+    """What changes from this run to the other: in total, by route and by road."""
+    return queries.compare(database, run, runs.get(database, other))
 
 
 def _answer(
-    table: Callable[..., Page], database: Database, run: Run, query: TableQuery, **filters: object
+    table: str, database: Database, run: Run, query: TableQuery, **filters: object
 ) -> Response:
-    read = partial(table, database, run, limit=query.limit, **filters)
+    read = partial(getattr(queries, table), database, run, limit=query.limit, **filters)
     # The first page is read before streaming starts, while a refusal can still be sent.
     page = read(cursor=query.cursor)
     if query.format == "json":
         return JSONResponse(vars(page))
     # The file is named after the run's id, so that nothing a user wrote gets into a header.
-    headers = {"Content-Disposition": f'attachment; filename="{run.id}-{table.__name__}.csv"'}
+    headers = {"Content-Disposition": f'attachment; filename="{run.id}-{table}.csv"'}
     return StreamingResponse(_csv(page, read), media_type="text/csv", headers=headers)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import typer
 
 from network.errors import ScenarioError, SimulationError
-from service.cli import local, paper, query, remote, scenarios, schedules, server
+from service.cli import compare, local, paper, query, remote, scenarios, schedules, server, sweeps
 from service.cli.text import printable
 from service.errors import ConflictError, RequestError, ServiceError
 
@@ -31,12 +31,14 @@ _PANELS: dict[str, tuple[Callable[..., None], ...]] = {
         remote.delete,
         remote.export,
         query.query,
+        sweeps.sweep,
+        compare.compare,
     ),
 }
 for panel, commands in _PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
-for group in (scenarios.app, schedules.app):
+for group in (scenarios.app, schedules.app, sweeps.app):
     app.add_typer(group, rich_help_panel="Using the service")
 
 

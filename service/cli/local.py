@@ -39,7 +39,10 @@ def run(
     if out is not None:
         result.save(out)
         say(f"Results are in {printable(str(out))}")
-    (render.as_json if as_json else render.summary)(result.summary)
+    if as_json:
+        render.as_json(result.summary)
+    else:
+        render.summary(result.summary, result.bottlenecks)
 
 
 def make_folder(folder: Path) -> None:

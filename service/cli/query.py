@@ -11,8 +11,12 @@ from service.cli import render
 from service.cli.options import Csv, Json, RunId, check_one_format
 from service.client import Client
 
-TableName = Literal["roads", "worst", "field", "final"]
+TableName = Literal[
+    "roads", "detectors", "meters", "routes", "bottlenecks", "worst", "field", "final"
+]
 """Each is a method of the client, whose parameters are the options that apply."""
+
+Ids = Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this one. Repeatable.")]
 
 
 def query(
@@ -20,13 +24,15 @@ def query(
     table: Annotated[
         TableName,
         typer.Option(
-            help="roads: by road and time. worst: the roads with the most delay. "
+            help="roads, detectors, meters: each by time. routes: travel times by departure. "
+            "bottlenecks: ranked by delay. worst: the roads with the most delay. "
             "field: by cell and time. final: by cell at the end."
         ),
     ] = "roads",
-    road: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Only this road. Repeatable.")
-    ] = None,
+    road: Ids = None,
+    detector: Ids = None,
+    meter: Ids = None,
+    route: Ids = None,
     start: Annotated[
         str | None,
         typer.Option(
@@ -44,7 +50,10 @@ def query(
         typer.Option(metavar="X X", help="Only the cells on this stretch of road: 2km 5km."),
     ] = None,
     top: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="How many of the worst roads, if not 10.")
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="How many of the worst roads (10) or bottlenecks (all)."
+        ),
     ] = None,
     as_json: Json = False,
     as_csv: Csv = False,
@@ -52,7 +61,8 @@ def query(
     """Print a table of a run's results."""
     check_one_format(as_json, as_csv)
     window = {"from_": start, "until": until, "every": every}
-    options = {"road": road, "between": between, "top": top, **window}
+    ids = {"road": road, "detector": detector, "meter": meter, "route": route}
+    options = {**ids, "between": between, "top": top, **window}
     given = {name: value for name, value in options.items() if value is not None}
     with Client() as client:
         read = getattr(client, table)
@@ -66,4 +76,4 @@ def query(
         elif as_csv:
             write_csv(sys.stdout, rows.columns, rows)
         else:
-            render.table(rows, client.run(run_id)["units"])
+            render.table(rows, client.run(run_id))

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -41,12 +41,17 @@ def submit(
         if wait:
             say(f"Queued run {run['id']}")
             run = follow(client, run["id"])
-    if as_json:
-        render.as_json(run)
-    elif wait:
-        render.run(run)
-    else:
-        typer.echo(run["id"])
+        if as_json:
+            render.as_json(run)
+        elif wait:
+            _print(client, run)
+        else:
+            typer.echo(run["id"])
+
+
+def _print(client: Client, run: dict[str, Any]) -> None:
+    solved = run["status"] == Status.SUCCEEDED
+    render.run(run, client.bottlenecks(run["id"], top=render.TOP_BOTTLENECKS) if solved else None)
 
 
 def _local_time(text: str) -> datetime:
@@ -93,7 +98,11 @@ def runs(
 def show(run_id: RunId, as_json: Json = False) -> None:
     """Print a run's state and totals."""
     with Client() as client:
-        (render.as_json if as_json else render.run)(client.run(run_id))
+        run = client.run(run_id)
+        if as_json:
+            render.as_json(run)
+        else:
+            _print(client, run)
 
 
 def cancel(run_id: RunId) -> None:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -39,20 +40,47 @@ class _Shown:
     decimals: int = 0
     length_power: int = 0
     """Of the length in the unit."""
+    size: float = 1.0
+    """Of the unit shown, in that of the result."""
 
 
 _SHOWN = {
+    "rank": _Shown("rank"),
     "road": _Shown("road"),
+    "detector": _Shown("detector"),
+    "meter": _Shown("meter"),
+    "route": _Shown("route"),
     "x_km": _Shown("at", "{length}", 3, length_power=1),
+    "node": _Shown("node"),
     "start_s": _Shown("from"),
+    "end_s": _Shown("until"),
+    "depart_s": _Shown("depart"),
+    "travel_time_s": _Shown("travel time", "min", 1, size=60),
+    "free_flow_s": _Shown("free flow", "min", 1, size=60),
+    "mean_s": _Shown("mean", "min", 1, size=60),
+    "p95_s": _Shown("95th percentile", "min", 1, size=60),
+    "index": _Shown("index", decimals=2),
+    "unfinished": _Shown("unfinished"),
+    "rate_veh_h": _Shown("rate", "veh/h"),
+    "flow_veh_h": _Shown("flow", "veh/h"),
     "inflow_veh_h": _Shown("inflow", "veh/h"),
     "outflow_veh_h": _Shown("outflow", "veh/h"),
     "speed_km_h": _Shown("speed", "{speed}", 1, length_power=1),
     "density_veh_km_lane": _Shown("density", "veh/{length}/lane", 1, length_power=-1),
     "speed_variance": _Shown("variance"),
     "queue_km": _Shown("queue", "{length}", 2, length_power=1),
+    "queue_veh": _Shown("queue", "veh", 1),
+    "longest_queue_km": _Shown("longest queue", "{length}", 2, length_power=1),
+    "vehicle_km": _Shown("distance", "veh-{length}", length_power=1),
+    "vehicle_hours": _Shown("time", "veh-h", 1),
+    "waiting_hours": _Shown("waiting", "veh-h", 1),
     "delay_hours": _Shown("delay", "veh-h", 1),
+    "level_of_service": _Shown("LOS"),
 }
+_TOO_WIDE = ("vehicle_km", "vehicle_hours", "waiting_hours")
+"""With these, the table of roads would not fit a terminal."""
+_TIMES = ("start_s", "end_s", "depart_s")
+TOP_BOTTLENECKS = 3
 
 
 def as_json(value: object) -> None:
@@ -78,7 +106,7 @@ def scenario(checked: "Scenario") -> None:
     warnings(checked.warnings)
 
 
-def summary(result: Mapping[str, Any]) -> None:
+def summary(result: Mapping[str, Any], bottlenecks: Table | None = None) -> None:
     bare = result["units"] == "none"
     units = _UNITS["metric" if bare else result["units"]]
     vehicles, totals = result["vehicles"], result["totals"]
@@ -107,14 +135,25 @@ def summary(result: Mapping[str, Any]) -> None:
         f"{span} simulated in {result['solve_seconds']:.2f} s "
         f"({result['cells']:,} cells, {result['steps']:,} steps)\n"
     )
+    if warm_up := result.get("warm_up_s"):
+        length = f"{warm_up:g}" if bare else duration(warm_up)
+        typer.echo(f"Distance, times and delay leave out a warm-up of {length}.\n")
     typer.echo(aligned(rows, "<><"))
+    if routes := result.get("routes"):
+        statistics = [{"route": route, **routes[route]} for route in routes]
+        typer.echo("\nTravel times")
+        table(Table({name: [row[name] for row in statistics] for name in statistics[0]}), result)
+    if bottlenecks:
+        typer.echo("\nWorst bottlenecks")
+        top = {name: bottlenecks[name][:TOP_BOTTLENECKS] for name in bottlenecks.columns}
+        table(Table(top), result)
     warnings(result["warnings"])
 
 
-def run(record: Mapping[str, Any]) -> None:
-    typer.echo(f"Run {record['id']}: {_status(record)}, submitted {_local(record['created_at'])}")
+def run(record: Mapping[str, Any], bottlenecks: Table | None = None) -> None:
+    typer.echo(f"Run {record['id']}: {status(record)}, submitted {local_time(record['created_at'])}")
     if "totals" in record:
-        summary(record)
+        summary(record, bottlenecks)
         return
     for line in (record["scenario"], *(record["error"] or "").splitlines()):
         typer.echo(printable(line))
@@ -126,8 +165,8 @@ def runs(records: Sequence[Mapping[str, Any]]) -> None:
         return
     rows = [("run", "submitted", "status", "delay (veh-h)", "scenario")]
     for record in records:
-        submitted = _local(record["created_at"])
-        rows.append((record["id"], submitted, _status(record), _delay(record), record["scenario"]))
+        submitted = local_time(record["created_at"])
+        rows.append((record["id"], submitted, status(record), _delay(record), record["scenario"]))
     typer.echo(aligned(rows, "<<<><"))
 
 
@@ -136,46 +175,66 @@ def runs_csv(records: Iterable[Mapping[str, Any]]) -> None:
     write_csv(sys.stdout, _RUN_COLUMNS + _TOTALS, rows)
 
 
-def table(rows: Table, unit_system: str) -> None:
-    """Any table of results: those of its columns that `_SHOWN` lists."""
+def table(rows: Table, result: Mapping[str, Any]) -> None:
+    """Any table of the run with this summary: those of its columns that `_SHOWN` lists."""
     if not rows:
         typer.echo("No rows.")
         return
-    columns = [
-        _column(rows, name, unit_system)
+    units = result["units"]
+    # An interval ends where the next one starts, but a bottleneck ends when it will.
+    hidden = _TOO_WIDE if "rank" in rows.columns else (*_TOO_WIDE, "end_s")
+    values = {
+        name: rows[column_name(name, units)].tolist()
         for name in _SHOWN
-        if column_name(name, unit_system) in rows.columns
+        if name not in hidden and column_name(name, units) in rows.columns
+    }
+    columns = [
+        [heading(name), unit(name, units), *_cells(name, values[name], result)] for name in values
     ]
     lines = [line for line in zip(*columns, strict=True) if any(line)]
-    typer.echo(aligned(lines, "<" + ">" * (len(columns) - 1)))
+    sides = ("<" if isinstance(column[0], str) else ">" for column in values.values())
+    typer.echo(aligned(lines, "".join(sides)))
 
 
-def _column(rows: Table, name: str, unit_system: str) -> list[str]:
-    """A heading, a unit and the values."""
-    shown, values = _SHOWN[name], rows[column_name(name, unit_system)].tolist()
-    if isinstance(values[0], str):
-        return [shown.heading, "", *values]
+def heading(name: str) -> str:
+    return _SHOWN[name].heading
+
+
+def unit(name: str, unit_system: str) -> str:
+    return "" if unit_system == "none" else _SHOWN[name].unit.format_map(vars(_UNITS[unit_system]))
+
+
+def measure(name: str, value: float | None, unit_system: str) -> str:
+    """A value of the result column `name`, in its `unit`."""
+    if value is None:
+        return "-"
     if unit_system == "none":
-        exact = name in ("start_s", "x_km")
-        return [shown.heading, "", *(f"{v:.10g}" if exact else digits(v) for v in values)]
-    if name == "start_s":
-        return [shown.heading, "", *_start_times(rows)]
-    units = _UNITS[unit_system]
-    scale = units.km**shown.length_power
-    cells = (number(value / scale, shown.decimals) for value in values)
-    return [shown.heading, shown.unit.format_map(vars(units)), *cells]
+        return f"{value:.10g}" if name in (*_TIMES, "x_km") else digits(value)
+    shown = _SHOWN[name]
+    size = shown.size * _UNITS[unit_system].km ** shown.length_power
+    return number(value / size, shown.decimals)
 
 
-def _start_times(table: Table) -> list[str]:
+def _cells(name: str, values: list[Any], result: Mapping[str, Any]) -> list[str]:
+    if isinstance(values[0], str):
+        return values
+    if name in _TIMES and result["units"] != "none":
+        return _times(values, result)
+    return [measure(name, value, result["units"]) for value in values]
+
+
+def _times(offsets: Sequence[float], result: Mapping[str, Any]) -> list[str]:
     """Clock times if there are any, else time since the start; seconds and dates if needed."""
-    if "time" not in table.columns:
-        offsets = [divmod(round(start), 60) for start in table["start_s"].tolist()]
-        labels = [f"{minute // 60}:{minute % 60:02}:{second:02}" for minute, second in offsets]
+    if result["start"] is None:
+        split = (divmod(round(offset), 60) for offset in offsets)
+        labels = [f"{minute // 60}:{minute % 60:02}:{second:02}" for minute, second in split]
     else:
-        times = table["time"].tolist()
-        dates, clocks = zip(*(time.rpartition("T")[::2] for time in times), strict=True)
+        from network.scenario import Clock  # slow to import
+
+        iso = cache(Clock(result["start"], result["timezone"], result["duration_s"]).iso)
+        dates, clocks = zip(*(str(iso(at)).rpartition("T")[::2] for at in offsets), strict=True)
         labels = [clock[:8] for clock in clocks]
-        if len(set(dates)) > 1:
+        if {*dates} != {str(iso(0)).rpartition("T")[0]}:
             labels = [f"{date} {label}" for date, label in zip(dates, labels, strict=True)]
     if all(label.count(":") == 2 and label.endswith(":00") for label in labels):
         return [label.removesuffix(":00") for label in labels]
@@ -189,10 +248,10 @@ def _delay(record: Mapping[str, Any]) -> str:
     return f"{digits(delay)} (no unit)" if record["units"] == "none" else number(delay, 1)
 
 
-def _status(record: Mapping[str, Any]) -> str:
-    status: str = record["status"]
-    return f"running {record['progress']:.0%}" if status == "running" else status
+def status(record: Mapping[str, Any]) -> str:
+    state: str = record["status"]
+    return f"running {record['progress']:.0%}" if state == "running" else state
 
 
-def _local(instant: str) -> str:
+def local_time(instant: str) -> str:
     return f"{datetime.fromisoformat(instant).astimezone():%Y-%m-%d %H:%M}"

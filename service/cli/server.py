@@ -47,7 +47,7 @@ def demo() -> None:
         everything = client.roads(run["id"])
         worst = str(everything["road"][everything["queue_km"].argmax()])
         typer.echo("\nThe road with the longest queue:\n")
-        render.table(client.roads(run["id"], worst, every="15 min"), run["units"])
+        render.table(client.roads(run["id"], worst, every="15 min"), run)
     say(f"\nTo make it your own, copy {CORRIDOR} and give the copy to `roadwave run`.")
 
 

@@ -3,6 +3,11 @@
 The values of a dimensionless run are stored in the same columns, as they are.
 """
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from service.store import measure_models, models
+
 TOTALS = {
     "vehicle_distance": "vehicle_km",
     "vehicle_time": "vehicle_hours",
@@ -10,13 +15,65 @@ TOTALS = {
     "delay": "delay_hours",
 }
 
-ROAD_INTERVALS = {
-    "start_time": "start_s",
-    "end_time": "end_s",
-    "inflow": "inflow_veh_h",
-    "outflow": "outflow_veh_h",
-    "density": "density_veh_km_lane",
-    "speed": "speed_km_h",
-    **TOTALS,
-    "queue_length": "queue_km",
+_SPAN = {"start_time": "start_s", "end_time": "end_s"}
+
+BOTTLENECKS = {
+    "rank": "rank",
+    "road": "road",
+    "x": "x_km",
+    "node": "node",
+    **_SPAN,
+    "longest_queue": "longest_queue_km",
+    "delay": "delay_hours",
 }
+
+
+@dataclass(frozen=True)
+class Series:
+    """A result table with a row for each subject, such as a road, and each output interval."""
+
+    kind: str
+    """What the subjects are, which is also the name of the column of their ids."""
+    subjects: type[models.Subject]
+    rows: type[models.Base]
+    columns: Mapping[str, str]
+    """The first is the interval's start."""
+
+    @property
+    def position(self) -> str:
+        """The column by which a row refers to its subject."""
+        return f"{self.kind}_position"
+
+
+ROADS = Series(
+    "road",
+    models.Road,
+    models.RoadInterval,
+    {
+        **_SPAN,
+        "inflow": "inflow_veh_h",
+        "outflow": "outflow_veh_h",
+        "density": "density_veh_km_lane",
+        "speed": "speed_km_h",
+        **TOTALS,
+        "queue_length": "queue_km",
+    },
+)
+DETECTORS = Series(
+    "detector",
+    measure_models.Detector,
+    measure_models.DetectorInterval,
+    {**_SPAN, "flow": "flow_veh_h", "speed": "speed_km_h", "density": "density_veh_km_lane"},
+)
+METERS = Series(
+    "meter",
+    measure_models.Meter,
+    measure_models.MeterInterval,
+    {**_SPAN, "rate": "rate_veh_h", "flow": "flow_veh_h", "queue": "queue_veh"},
+)
+ROUTES = Series(
+    "route",
+    measure_models.Route,
+    measure_models.RouteDeparture,
+    {"depart_time": "depart_s", "travel_time": "travel_time_s"},
+)

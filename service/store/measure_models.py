@@ -3,24 +3,10 @@
 A change needs a migration, as in `models.py`.
 """
 
-from sqlalchemy import ForeignKeyConstraint, UniqueConstraint
-from sqlalchemy.orm import Mapped, declared_attr, mapped_column
+from sqlalchemy import ForeignKeyConstraint
+from sqlalchemy.orm import Mapped, mapped_column
 
-from service.store.models import Base, RunPart
-
-
-class Subject(RunPart):
-    """Something that a run measures over time."""
-
-    __abstract__ = True
-
-    position: Mapped[int] = mapped_column(primary_key=True)
-    """Its place among those of its kind in the scenario, from 0."""
-    id: Mapped[str]
-
-    @declared_attr.directive
-    def __table_args__(cls) -> tuple[UniqueConstraint]:
-        return (UniqueConstraint("run_number", "id"),)
+from service.store.models import Base, RunPart, Subject
 
 
 def _belongs_to(kind: str) -> tuple[ForeignKeyConstraint]:

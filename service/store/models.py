@@ -16,7 +16,7 @@ from sqlalchemy import (
     TypeDecorator,
     UniqueConstraint,
 )
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy.orm import DeclarativeBase, Mapped, declared_attr, mapped_column
 
 
 class Instant(TypeDecorator[datetime]):
@@ -125,13 +125,23 @@ class Totals(RunPart):
     delay: Mapped[float]
 
 
-class Road(RunPart):
-    __tablename__ = "roads"
-    __table_args__ = (UniqueConstraint("run_number", "id"),)
+class Subject(RunPart):
+    """Something that a run measures over time."""
+
+    __abstract__ = True
 
     position: Mapped[int] = mapped_column(primary_key=True)
-    """The road's place in the scenario, from 0."""
+    """Its place among those of its kind in the scenario, from 0."""
     id: Mapped[str]
+
+    @declared_attr.directive
+    @classmethod
+    def __table_args__(cls) -> tuple[UniqueConstraint]:
+        return (UniqueConstraint("run_number", "id"),)
+
+
+class Road(Subject):
+    __tablename__ = "roads"
 
 
 class RoadInterval(Base):

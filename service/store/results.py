@@ -1,8 +1,8 @@
 """Storing a result, as rows and compressed arrays."""
 
 import json
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sqlalchemy import ARRAY, Connection, func, insert, literal, select
@@ -12,7 +12,8 @@ from network.columns import column_name
 from network.table import Table
 from service.store import columns
 from service.store.arrays import pack, pack_field
-from service.store.models import Arrays, Base, Road, RoadInterval, Totals
+from service.store.measure_models import Bottleneck
+from service.store.models import Arrays, Base, Totals
 
 if TYPE_CHECKING:
     from network.result import Result
@@ -29,23 +30,48 @@ def add(session: Session, run_number: int, result: "Result", arrays: Mapping[str
     totals = {stored: result.summary["totals"][name] for stored, name in columns.TOTALS.items()}
     session.add(Totals(run_number=run_number, **totals))
     session.add_all(Arrays(run_number=run_number, name=name, npz=arrays[name]) for name in arrays)
-    _add_roads(session, run_number, result.roads, result.summary["units"])
-
-
-def _add_roads(session: Session, run_number: int, table: Table, units: str) -> None:
-    """The table has each road's intervals together, in order."""
-    values = {
-        stored: table[column_name(name, units)] for stored, name in columns.ROAD_INTERVALS.items()
+    summary = result.summary
+    for series, table in (
+        (columns.ROADS, result.roads),
+        (columns.DETECTORS, result.detectors),
+        (columns.METERS, result.meters),
+        (columns.ROUTES, result.routes),
+    ):
+        # Only the summary names a route on which nobody arrived.
+        named = summary["routes"] if series is columns.ROUTES else table[series.kind].tolist()
+        if ids := list(dict.fromkeys(named)):
+            _add_series(session, run_number, series, ids, table, summary)
+    names = {
+        stored: column_name(name, summary["units"]) for stored, name in columns.BOTTLENECKS.items()
     }
-    intervals = np.unique(values["start_time"]).size
-    ids = table["road"][::intervals].tolist()
-    roads = [{"run_number": run_number, "position": at, "id": road} for at, road in enumerate(ids)]
-    session.execute(insert(Road), roads)
+    session.add_all(
+        Bottleneck(run_number=run_number, **{stored: row[names[stored]] for stored in names})
+        for row in result.bottlenecks
+    )
+
+
+def _add_series(
+    session: Session,
+    run_number: int,
+    series: columns.Series,
+    ids: Sequence[str],
+    table: Table,
+    summary: Mapping[str, Any],
+) -> None:
+    subjects = [{"run_number": run_number, "position": at, "id": id_} for at, id_ in enumerate(ids)]
+    session.execute(insert(series.subjects), subjects)
+    values = {
+        stored: table[column_name(name, summary["units"])]
+        for stored, name in series.columns.items()
+    }
+    starts = next(iter(values.values()))
+    values["interval_number"] = np.rint(starts / summary["interval_s"]).astype(int)
     values["run_number"] = np.full(len(table), run_number)
-    values["road_position"], values["interval_number"] = np.divmod(np.arange(len(table)), intervals)
+    positions = {id_: at for at, id_ in enumerate(ids)}
+    values[series.position] = np.array([positions[id_] for id_ in table[series.kind].tolist()])
     for first in range(0, len(table), _ROWS_PER_INSERT):
         batch = {name: values[name][first : first + _ROWS_PER_INSERT].tolist() for name in values}
-        _insert_numbers(session.connection(), RoadInterval, batch)
+        _insert_numbers(session.connection(), series.rows, batch)
 
 
 def _insert_numbers(

@@ -19,6 +19,11 @@ def store(database, result):
     return runs.get(database, run_id)
 
 
+def route_statistics(free, mean, p95, unfinished):
+    times = {"free_flow_s": free, "mean_s": mean, "p95_s": p95}
+    return times | {"index": mean and mean / free, "unfinished": unfinished}
+
+
 def by_hand(**changes):
     """A busy road and an empty one, 1 km long, over intervals of 10, 10 and 5 minutes."""
     roads = {
@@ -35,12 +40,52 @@ def by_hand(**changes):
         "delay_hours": [0.0, 9, 4, 0, 0, 0],
         "queue_km": [0.0, 1, 0.5, 0, 0, 0],
     }
+    spans = {name: roads[name] for name in ("start_s", "end_s")}
+    detectors = {
+        "detector": roads["road"],
+        **spans,
+        "flow_veh_h": [600.0, 1200, 2400, 0, 0, 0],
+        "speed_km_h": [100.0, 20, 50, 70, 70, 70],
+        "density_veh_km_lane": [6.0, 60, 48, 0, 0, 0],
+    }
+    meters = {
+        "meter": roads["road"],
+        **spans,
+        "rate_veh_h": [1800.0, 600, 300, 900, 900, 900],
+        "flow_veh_h": [500.0, 600, 300, 0, 0, 0],
+        "queue_veh": [0.0, 10, 40, 0, 0, 0],
+    }
+    routes = {
+        "route": ["busy", "busy", AWKWARD],
+        "depart_s": [0.0, 600, 0],
+        "travel_time_s": [60.0, 180, 90],
+    }
+    statistics = {
+        "blocked": route_statistics(60, None, None, 3),
+        "busy": route_statistics(60, 120, 174, 1),
+        AWKWARD: route_statistics(90, 90, 90, 2),
+    }
+    bottlenecks = {
+        "rank": [1, 2],
+        "road": ["busy", AWKWARD],
+        "x_km": [1.0, 0.5],
+        "node": ["B", ""],
+        "start_s": [600.0, 0],
+        "end_s": [1500.0, 600],
+        "longest_queue_km": [0.8, 0.2],
+        "delay_hours": [12.0, 1],
+    }
     totals = {"vehicle_km": 500, "vehicle_hours": 15, "waiting_hours": 3, "delay_hours": 13}
     clock = {"start": "2025-03-04T06:00:00", "units": "metric", "timezone": "UTC"}
     cells = {"road": np.array(["busy", "busy", AWKWARD]), "x_km": np.array([0.25, 0.75, 0.5])}
     speed = np.arange(9.0).reshape(3, 3)
     return SimpleNamespace(
-        summary={**clock, "duration_s": 1500, "interval_s": 600, "totals": totals},
+        summary=clock
+        | {"duration_s": 1500, "interval_s": 600, "totals": totals, "routes": statistics},
+        detectors=Table(detectors),
+        meters=Table(meters),
+        routes=Table(routes),
+        bottlenecks=Table(bottlenecks),
         roads=Table(roads | changes),
         final=Table(cells),
         field={

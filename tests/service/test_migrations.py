@@ -66,7 +66,9 @@ def test_a_database_of_the_first_migration_opens_whole(serve, database_url, tmp_
         assert client.run("done")["created_at"] == "2025-01-02T03:04:05Z"
         assert client.export("done") == DOCUMENT
         (row,) = client.roads("done")
-        assert list(row.values()) == ["a", 0, 300, 600, 590, 6, 100, 10, 0.1, 0, 0.01, 0]
+        assert list(row.values()) == ["a", 0, 300, 600, 590, 6, 100, 10, 0.1, 0, 0.01, 0, "A"]
+        for table in (client.detectors, client.meters, client.routes, client.bottlenecks):
+            assert len(table("done")) == 0
         assert client.final("done")["speed_km_h"].tolist() == [101, 102]
         assert client.wait("busy", timeout=200)["vehicles"]["demanded"] == pytest.approx(50)
 

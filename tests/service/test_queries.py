@@ -50,6 +50,7 @@ def test_merged_intervals_are_weighted(database, solved):
             "waiting_hours": 3,
             "delay_hours": 13,
             "queue_km": 0.5,
+            "level_of_service": "F",
         }
     )
     assert empty["speed_km_h"] == 70
@@ -114,7 +115,7 @@ def test_merging_gives_what_a_run_with_that_interval_gives(database, cases):
         for interval in ("5 min", "50 min")
     )
     merged = queries.roads(database, store(database, fine), limit=9, window=Window(every="50 min"))
-    for name in coarse.roads.columns[1:]:
+    for name in coarse.roads.columns[1:-1]:
         found = [row[name] for row in merged.items]
         assert found == pytest.approx(coarse.roads[name], rel=2e-3, abs=1e-3), name
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from contextlib import closing
+from typing import get_args
 
 import httpx
 import pytest
@@ -11,6 +12,7 @@ from typer.testing import CliRunner
 
 from network.simulation import run
 from service.cli import app
+from service.cli.query import TableName
 from service.settings import Settings
 from service.store.database import Database
 from tests.service.stored import AWKWARD, by_hand, store
@@ -32,17 +34,18 @@ def test_tables_in_every_form(serve, cases, tmp_path, subtests):
         def words(*arguments):
             return [line.split() for line in query(*arguments).splitlines()]
 
-        for table in ("roads", "worst", "field", "final"):
+        for table in get_args(TableName):
+            key = table[:-1] if table in ("detectors", "meters", "routes") else "road"
             with subtests.test("the forms agree, and names stay text", table=table):
                 rows = list(getattr(service.client, table)(metric))
-                assert {row["road"] for row in rows} == {"busy", AWKWARD}
+                assert {row[key] for row in rows} == {"busy", AWKWARD}
                 assert json.loads(query(metric, "--table", table, "--json")) == rows
                 url = f"{service.url}/api/v1/runs/{metric}/{table}?format=csv&limit=2"
                 answer = httpx.get(url, trust_env=False)
                 assert answer.headers["content-disposition"].endswith(f'="{metric}-{table}.csv"')
                 assert query(metric, "--table", table, "--csv").split() == answer.text.split()
                 last = list(csv.DictReader(io.StringIO(answer.text)))[-1]
-                assert last["road"] == f"'{AWKWARD}"
+                assert last[key] == f"'{AWKWARD}"
                 assert AWKWARD in query(metric, "--table", table)
 
         with subtests.test("tables follow the run's units"):
@@ -53,7 +56,15 @@ def test_tables_in_every_form(serve, cases, tmp_path, subtests):
                 ["busy", "0.466", "06:20", "4.3", "27.4"],
             ]
             (worst,) = words(us, "--table", "worst", "--top", "1")[2:]
-            assert (worst[0], worst[-1]) == ("busy", "13.0")
+            assert (worst[0], *worst[-2:]) == ("busy", "13.0", "F")
+            assert words(us, "--table", "bottlenecks", "--top", "1")[1:] == [
+                ["mi", "mi", "veh-h"],
+                ["1", "busy", "0.621", "B", "06:10", "06:25", "0.50", "12.0"],
+            ]
+            assert words(us, "--table", "routes", "--route", "busy", "--from", "06:10")[1:] == [
+                ["min"],
+                ["busy", "06:10", "3.0"],
+            ]
 
         with subtests.test("a dimensionless run takes bare numbers"):
             assert words(bare, "--table", "final", "--between", "0", "0.005") == [

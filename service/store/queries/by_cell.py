@@ -9,7 +9,7 @@ from network.columns import column_name
 from service.store import arrays
 from service.store.database import Database
 from service.store.models import Run
-from service.store.queries.pages import Page, check_roads, page_of, page_rows, reading, summary_of
+from service.store.queries.pages import Page, check_ids, page_of, page_rows, reading, summary_of
 from service.store.queries.windows import Window, stretch
 
 
@@ -69,7 +69,7 @@ def _cells(
     keep = np.ones(road.size, dtype=bool)
     if only:
         keep &= np.isin(road, only)
-        check_roads(run, only, set(road[keep].tolist()))
+        check_ids(run, "road", only, set(road[keep].tolist()))
     if between:
         start, end = stretch(between, units)
         keep &= (start <= x) & (x <= end)

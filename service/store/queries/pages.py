@@ -16,6 +16,8 @@ from service.store.database import Database
 from service.store.models import Run
 
 _CURSOR_DIGITS = 18
+_TIME_FOLLOWS = {"end_s": "start_s", "depart_s": "depart_s"}
+"""The column that `time` comes after, and the one that it puts on the clock."""
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,13 @@ def reading(database: Database, run: Run) -> Iterator[Session]:
         yield session
 
 
-def check_roads(run: Run, asked: Sequence[str], known: Collection[str]) -> None:
-    if unknown := [repr(road) for road in asked if road not in known]:
-        raise RequestError.about("road", f"run {run.id} has no road {', '.join(unknown)}")
+def check_ids(run: Run, kind: str, asked: Sequence[str], known: Collection[str]) -> None:
+    if unknown := [repr(name) for name in asked if name not in known]:
+        raise RequestError.about(kind, f"run {run.id} has no {kind} {', '.join(unknown)}")
+
+
+def by_column(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    return dict(zip(names, zip(*rows, strict=True) if rows else [()] * len(names), strict=True))
 
 
 def page_rows(total: int, limit: int, cursor: str | None) -> tuple[range, str | None]:
@@ -68,13 +74,14 @@ def page_rows(total: int, limit: int, cursor: str | None) -> tuple[range, str | 
 def page_of(
     summary: Mapping[str, Any], columns: Mapping[str, Sequence[Any]], following: str | None
 ) -> Page:
-    """Name the columns as the run's own files do. Intervals get a `time` if the run has a start."""
+    """Name the columns as the run's own files do, and add `time` if the run has a start."""
     clock = clock_of(summary)
     named: dict[str, Sequence[Any]] = {}
     for name, values in columns.items():
         named[column_name(name, summary["units"])] = values
-        if name == "end_s" and clock.start is not None:
-            times = {start: clock.iso(start) for start in set(columns["start_s"])}
-            named["time"] = [times[start] for start in columns["start_s"]]
+        if name in _TIME_FOLLOWS and clock.start is not None:
+            starts = columns[_TIME_FOLLOWS[name]]
+            times = {start: clock.iso(start) for start in set(starts)}
+            named["time"] = [times[start] for start in starts]
     items = [dict(zip(named, row, strict=True)) for row in zip(*named.values(), strict=True)]
     return Page(list(named), items, following)

@@ -1,0 +1,107 @@
+"""The tables by time: of roads, detectors, meters and routes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from sqlalchemy import func, select
+
+from network.level_of_service import level_of_service
+from service.store.columns import DETECTORS, METERS, ROADS, ROUTES, Series
+from service.store.database import Database
+from service.store.models import RoadInterval, Run
+from service.store.queries.pages import Page, by_column, page_of, page_rows, reading, summary_of
+from service.store.queries.series import in_order, merged, positions_of
+from service.store.queries.windows import Window
+
+
+def _table(
+    series: Series,
+    database: Database,
+    run: Run,
+    *,
+    limit: int,
+    cursor: str | None = None,
+    only: Sequence[str] = (),
+    window: Window,
+) -> Page:
+    """By subject and then by time.
+
+    Each subject has every interval, so a page's keys are known beforehand and no other row is read.
+    """
+    starts = window.intervals(summary_of(run))
+    found: list[Sequence[Any]] = []
+    with reading(database, run) as session:
+        positions = positions_of(series, session, run, only)
+        rows, following = page_rows(len(positions) * len(starts), limit, cursor)
+        for subjects, times in _rectangles(rows, len(starts)):
+            part = starts[times]
+            intervals = range(part.start, min(part.stop, starts.stop), part.step)
+            found += session.execute(in_order(series, run, positions[subjects], intervals))
+    return _page(series, summary_of(run), found, following)
+
+
+roads = partial(_table, ROADS)
+detectors = partial(_table, DETECTORS)
+meters = partial(_table, METERS)
+
+
+def routes(
+    database: Database,
+    run: Run,
+    *,
+    limit: int,
+    cursor: str | None = None,
+    only: Sequence[str] = (),
+    window: Window,
+) -> Page:
+    """By route and then by departure. Rows are counted, as not every departure has one."""
+    intervals = window.intervals(summary_of(run))
+    with reading(database, run) as session:
+        query = in_order(ROUTES, run, positions_of(ROUTES, session, run, only), intervals)
+        total = session.scalars(select(func.count()).select_from(query.subquery())).one()
+        rows, following = page_rows(total, limit, cursor)
+        found = session.execute(query.slice(rows.start, rows.stop)).all()
+    return _page(ROUTES, summary_of(run), found, following)
+
+
+def worst(
+    database: Database,
+    run: Run,
+    *,
+    limit: int,
+    cursor: str | None = None,
+    top: int,
+    window: Window,
+) -> Page:
+    """The roads with the most delay, each with its intervals in the window merged into one row."""
+    intervals = window.intervals(summary_of(run))
+    query = merged(ROADS, run, range(intervals.start, intervals.stop, len(intervals)))
+    ranked = query.order_by(query.selected_columns["delay"].desc(), RoadInterval.road_position)
+    with reading(database, run) as session:
+        total = min(top, len(positions_of(ROADS, session, run)))
+        rows, following = page_rows(total, limit, cursor)
+        found = session.execute(ranked.slice(rows.start, rows.stop)).all()
+    return _page(ROADS, summary_of(run), found, following)
+
+
+def _rectangles(rows: range, width: int) -> Iterator[tuple[slice, slice]]:
+    """Consecutive places in a grid as the rest of a line, whole lines and the start of a line."""
+    at = rows.start
+    while at < rows.stop:
+        line, column = divmod(at, width)
+        across = min(width - column, rows.stop - at)
+        down = (rows.stop - at) // width if across == width else 1
+        yield slice(line, line + down), slice(column, column + across)
+        at += down * across
+
+
+def _page(
+    series: Series, summary: Mapping[str, Any], rows: Sequence[Sequence[Any]], following: str | None
+) -> Page:
+    columns = by_column([series.kind, *series.columns.values()], rows)
+    if series is ROADS and summary["units"] != "none":
+        cars = summary.get("cars_per_vehicle", 1)
+        grades = level_of_service(columns["density_veh_km_lane"], cars)
+        columns["level_of_service"] = grades.tolist()
+    return page_of(summary, columns, following)

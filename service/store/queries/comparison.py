@@ -1,0 +1,123 @@
+"""Two runs side by side: in total, by route and by road."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import func, select
+
+from service.errors import RequestError
+from service.store.columns import TOTALS
+from service.store.database import Database
+from service.store.models import Road, RoadInterval, Run
+from service.store.queries.pages import reading, summary_of
+
+Measures = Mapping[str, float | None]
+
+_OF_TRAFFIC = (*TOTALS.values(), "speed_km_h")
+_OF_ROUTES = ("mean_s", "p95_s", "index", "unfinished")
+_ROUND_OFF = 1e-9
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each measure has `first`, `second`, `change` and `percent`, which are null if unknown."""
+
+    runs: list[dict[str, str]]
+    warnings: list[str]
+    totals: dict[str, Any]
+    routes: list[dict[str, Any]]
+    roads: list[dict[str, Any]]
+    """The largest change in delay comes first."""
+
+
+def compare(database: Database, first: Run, second: Run) -> Comparison:
+    runs = (first, second)
+    before, after = summaries = [summary_of(run) for run in runs]
+    bare = [run.id for run in runs if summary_of(run)["units"] == "none"]
+    if len(bare) == 1:
+        cause = f"run {bare[0]} is dimensionless, so it cannot be compared with a run in real units"
+        raise RequestError.about("", cause)
+    roads = _paired("road", _OF_TRAFFIC, runs, *(_by_road(database, run) for run in runs))
+    return Comparison(
+        runs=[
+            {"id": run.id, "scenario": run.scenario, "units": summary_of(run)["units"]}
+            for run in runs
+        ],
+        warnings=list(_warnings(first, second)),
+        totals=_changes(_OF_TRAFFIC, *(_with_speed(each["totals"]) for each in summaries)),
+        routes=_paired(
+            "route", _OF_ROUTES, runs, before.get("routes", {}), after.get("routes", {})
+        ),
+        roads=sorted(roads, key=_change_in_delay, reverse=True),
+    )
+
+
+def _by_road(database: Database, run: Run) -> dict[str, Measures]:
+    """Sums after the warm-up, like the totals."""
+    summary, row = summary_of(run), RoadInterval
+    sums = (func.sum(getattr(row, name)) for name in TOTALS)
+    query = select(func.min(Road.id), *sums).join_from(row, Road)
+    query = query.where(
+        row.run_number == run.number,
+        row.interval_number >= round(summary.get("warm_up_s", 0) / summary["interval_s"]),
+    )
+    with reading(database, run) as session:
+        found = session.execute(query.group_by(row.road_position).order_by(row.road_position))
+        return {
+            road: _with_speed(dict(zip(TOTALS.values(), values, strict=True)))
+            for road, *values in found
+        }
+
+
+def _with_speed(totals: Mapping[str, float]) -> Measures:
+    hours = totals["vehicle_hours"]
+    return {**totals, "speed_km_h": totals["vehicle_km"] / hours if hours > _ROUND_OFF else None}
+
+
+def _paired(
+    kind: str,
+    names: Iterable[str],
+    runs: tuple[Run, Run],
+    first: Mapping[str, Measures],
+    second: Mapping[str, Measures],
+) -> list[dict[str, Any]]:
+    only_in = dict.fromkeys(first.keys() - second.keys(), runs[0].id)
+    only_in |= dict.fromkeys(second.keys() - first.keys(), runs[1].id)
+    return [
+        {kind: key, "only_in": only_in.get(key)}
+        | _changes(names, first.get(key, {}), second.get(key, {}))
+        for key in {**first, **second}
+    ]
+
+
+def _changes(names: Iterable[str], first: Measures, second: Measures) -> dict[str, Any]:
+    return {name: _change(first.get(name), second.get(name)) for name in names}
+
+
+def _change(first: float | None, second: float | None) -> Measures:
+    change = percent = None
+    if first is not None and second is not None:
+        change = second - first
+        if abs(first) > _ROUND_OFF:
+            percent = 100 * change / abs(first)
+    return {"first": first, "second": second, "change": change, "percent": percent}
+
+
+def _change_in_delay(road: Mapping[str, Any]) -> float:
+    """All the delay on a road that only one run has is a change."""
+    delay = road["delay_hours"]
+    return float(abs((delay["second"] or 0) - (delay["first"] or 0)))
+
+
+def _warnings(first: Run, second: Run) -> Iterator[str]:
+    for key, name in (("duration_s", "durations"), ("warm_up_s", "warm-ups")):
+        if summary_of(first).get(key, 0) != summary_of(second).get(key, 0):
+            lengths = f"{_length(first, key)} and {_length(second, key)}"
+            yield f"the {name} differ ({lengths}), so the figures cover different periods"
+
+
+def _length(run: Run, key: str) -> str:
+    summary = summary_of(run)
+    length = summary.get(key, 0)
+    return f"{length:g}" if summary["units"] == "none" else f"{length / 60:g} min"

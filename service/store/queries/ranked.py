@@ -1,0 +1,41 @@
+"""The list of bottlenecks, which is short enough to read whole."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import select
+
+from service.store.columns import BOTTLENECKS, ROADS
+from service.store.database import Database
+from service.store.measure_models import Bottleneck
+from service.store.models import Run
+from service.store.queries.pages import Page, by_column, page_of, page_rows, reading, summary_of
+from service.store.queries.series import positions_of
+from service.store.queries.windows import Window
+
+
+def bottlenecks(
+    database: Database,
+    run: Run,
+    *,
+    limit: int,
+    cursor: str | None = None,
+    only: Sequence[str] = (),
+    top: int | None = None,
+    window: Window,
+) -> Page:
+    """Those that were active in the window. Each keeps its rank and figures for the whole run."""
+    summary = summary_of(run)
+    intervals = window.intervals(summary)
+    query = select(*(getattr(Bottleneck, name) for name in BOTTLENECKS)).where(
+        Bottleneck.run_number == run.number,
+        Bottleneck.start_time < intervals.stop * summary["interval_s"],
+        Bottleneck.end_time > intervals.start * summary["interval_s"],
+    )
+    with reading(database, run) as session:
+        if only:
+            positions_of(ROADS, session, run, only)  # refuses a road that the run lacks
+            query = query.where(Bottleneck.road.in_(only))
+        found = session.execute(query.order_by(Bottleneck.rank)).all()[:top]
+    rows, following = page_rows(len(found), limit, cursor)
+    columns = by_column(list(BOTTLENECKS.values()), found[rows.start : rows.stop])
+    return page_of(summary, columns, following)

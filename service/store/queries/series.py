@@ -1,0 +1,103 @@
+"""The SQL that reads a series, and merges its intervals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import (
+    BindParameter,
+    ColumnElement,
+    Double,
+    Integer,
+    Select,
+    bindparam,
+    case,
+    func,
+    select,
+)
+from sqlalchemy.orm import Session
+
+from service.store.columns import ROADS, TOTALS, Series
+from service.store.models import Run
+from service.store.queries.pages import check_ids
+
+_NEGLIGIBLE = 1e-100
+
+
+def positions_of(
+    series: Series, session: Session, run: Run, only: Sequence[str] = ()
+) -> Sequence[int]:
+    """Where the subjects asked for, or else all, stand in the scenario."""
+    subject = series.subjects
+    own = subject.run_number == run.number
+    if not only:
+        last = func.coalesce(func.max(subject.position), -1)
+        return range(session.scalars(select(last).where(own)).one() + 1)
+    storable = [name for name in only if "\0" not in name]  # PostgreSQL's text cannot hold it
+    found = session.scalars(select(subject).where(own, subject.id.in_(storable)))
+    positions = {each.id: each.position for each in found}
+    check_ids(run, series.kind, only, positions)
+    return sorted(positions.values())
+
+
+def in_order(
+    series: Series, run: Run, positions: Sequence[int], intervals: range
+) -> Select[*tuple[Any, ...]]:
+    """The merged rows of some subjects, by subject and then by time."""
+    position = series.rows.__table__.c[series.position]
+    # A page may have more subjects than a statement may have parameters.
+    query = merged(series, run, intervals).where(position.in_(_inline(list(positions))))
+    return query.order_by(position, _merged_number(series, intervals))
+
+
+def merged(series: Series, run: Run, intervals: range) -> Select[*tuple[Any, ...]]:
+    """One row for each subject and each step of `intervals`: the id, then the series' columns."""
+    row, subject = series.rows.__table__.c, series.subjects
+    if intervals.step == 1:
+        query = select(subject.id, *(row[name] for name in series.columns))
+    else:
+        measures = (_merged_measure(series, name).label(name) for name in series.columns)
+        query = select(func.min(subject.id), *measures)
+        query = query.group_by(row[series.position], _merged_number(series, intervals))
+    return query.join_from(series.rows, subject).where(
+        row.run_number == run.number,
+        row.interval_number.between(intervals.start, intervals.stop - 1),
+    )
+
+
+def _merged_number(series: Series, intervals: range) -> ColumnElement[int]:
+    # PostgreSQL takes two expressions for the same one only if they hold no parameters.
+    start, step = (_inline(number) for number in (intervals.start, intervals.step))
+    return (series.rows.__table__.c.interval_number - start) // step
+
+
+def _inline(numbers: int | list[int]) -> BindParameter[Any]:
+    return bindparam(None, numbers, Integer, literal_execute=True)
+
+
+def _merged_measure(series: Series, name: str) -> ColumnElement[Any]:
+    """A stored column over several intervals of one subject, which may differ in length."""
+    row = series.rows.__table__.c
+    value = row[name]
+    if name in ("start_time", "depart_time"):
+        return func.min(value)
+    if name == "end_time":
+        return func.max(value)
+    if name == "travel_time":
+        return func.avg(value)
+    if name in TOTALS:
+        return func.sum(value)
+    duration = row.end_time - row.start_time
+    if name == "speed":
+        # Distance over time, as in one interval. Where nobody drove, the free speed remains.
+        spent = _flushed(row.vehicle_time) if series is ROADS else _flushed(row.density) * duration
+        return func.coalesce(_mean(value, spent), func.max(value))
+    return _mean(value, duration)
+
+
+def _mean(value: ColumnElement[float], weight: ColumnElement[float]) -> ColumnElement[Any]:
+    return func.sum(_flushed(value) * weight) / func.nullif(func.sum(weight), 0, type_=Double)
+
+
+def _flushed(value: ColumnElement[float]) -> ColumnElement[float]:
+    # The traffic on a draining road dwindles for ever, and PostgreSQL refuses to underflow.
+    return case((func.abs(value) < _NEGLIGIBLE, 0.0), else_=value)
