@@ -20,6 +20,24 @@ def fork():
 
 
 @pytest.fixture
+def merge():
+    """A ramp joins a motorway whose mileposts fall. The run starts on a Friday."""
+    motorway = {"length": "2 km", "lanes": 3}
+    return {
+        "start": "2025-03-28 00:00",
+        "duration": "72 h",
+        "roads": [
+            {"id": "west", "from": "A", "to": "B", "milepost": ["9 km", "7 km"], **motorway},
+            {"id": "east", "from": "B", "to": "C", "milepost": ["7 km", "6 km"], **motorway},
+            {"id": "ramp", "from": "R", "to": "B", "length": "400 m", "kind": "on_ramp"},
+        ],
+        "demand": [{"road": "west", "flow": 3600}],
+        "routes": [{"id": "through", "roads": ["west", "east"]}],
+        "detectors": [{"id": "loop", "road": "east", "at": "500 m"}],
+    }
+
+
+@pytest.fixture
 def problems():
     def problems(source, set=None):
         with pytest.raises(ScenarioError) as caught:

@@ -12,7 +12,7 @@ from pytest import approx
 
 from network.errors import ScenarioError
 from network.scenario import load, parse_assignment
-from network.scenario.entries import json_schema
+from network.scenario.schema import json_schema
 
 DOCS = Path(__file__).parents[3] / "docs"
 
