@@ -29,20 +29,20 @@ PATIENCE_S = 300
 def main() -> None:
     with TemporaryDirectory(prefix="roadwave-") as folder:
         small, large = Path(folder, "small"), Path(folder, "large")
-        with _serving(small) as few:
+        with serving(small) as few:
             _submit_together(few, small)
             for home, count in zip((small, large), STORED, strict=True):
                 _fill(small, home, count)
-            with _serving(large) as many:
+            with serving(large) as many:
                 _time_reads(few, many, small)
 
 
 @contextmanager
-def _serving(home: Path) -> Iterator[str]:
+def serving(home: Path, workers: int = WORKERS) -> Iterator[str]:
     """The API's address, for the length of the block."""
     inherited = {name: value for name, value in os.environ.items() if "ROADWAVE" not in name}
     with subprocess.Popen(
-        [sys.executable, "-m", "service.cli", "serve", "--port", "0", "--workers", str(WORKERS)],
+        [sys.executable, "-m", "service.cli", "serve", "--port", "0", "--workers", str(workers)],
         env=inherited | {"ROADWAVE_HOME": str(home)},
         stdout=subprocess.PIPE,
         text=True,

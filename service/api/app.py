@@ -5,7 +5,7 @@ from importlib.metadata import version
 from fastapi import APIRouter, FastAPI, Security
 from fastapi.security import HTTPBearer
 
-from service.api import health, metrics, results, runs, scenarios, schedules
+from service.api import health, metrics, results, runs, scenarios, schedules, sweeps
 from service.api.access import Access
 from service.api.limits import Limits
 from service.api.refusals import answer_errors
@@ -41,8 +41,8 @@ def create_app(database: Database, queue: Queue, settings: Settings) -> FastAPI:
             503: {"model": Refusal, "description": "The database is unavailable"},
         },
     )
-    for router in (runs.router, results.router, scenarios.router, schedules.router):
-        guarded.include_router(router, prefix="/api/v1")
+    for routes in (runs, results, scenarios, schedules, sweeps):
+        guarded.include_router(routes.router, prefix="/api/v1")
     guarded.include_router(metrics.router)
     app.include_router(guarded)
     app.include_router(health.router)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Depends, Request
+from fastapi import Depends, Header, Request
 
 from service.jobs.queue import Queue
 from service.store import runs
@@ -22,6 +22,7 @@ def _queue(request: Request) -> Queue:
 
 AppDatabase = Annotated[Database, Depends(_database)]
 AppQueue = Annotated[Queue, Depends(_queue)]
+IdempotencyKey = Annotated[str | None, Header(pattern=r"^[ -~]{1,200}$")]
 
 
 def _run(run_id: str, database: AppDatabase) -> Run:

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Query
+from fastapi import APIRouter, Query
 from pydantic import Field
 
-from service.api.dependencies import AppDatabase, AppQueue, RunInPath
+from service.api.dependencies import AppDatabase, AppQueue, IdempotencyKey, RunInPath
 from service.api.schemas import RunPage, RunRecord, Strict
 from service.jobs.submission import Submission, submit
 from service.status import Status
@@ -33,7 +33,7 @@ def submit_run(
     submission: Submission,
     database: AppDatabase,
     queue: AppQueue,
-    idempotency_key: Annotated[str | None, Header(pattern=r"^[ -~]{1,200}$")] = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> RunRecord:
     """Check a scenario and queue a run of it. A repeated key gives the first request's run."""
     return RunRecord.of(submit(database, queue, submission, idempotency_key))

@@ -3,9 +3,10 @@
 from service.client.results import Results
 from service.client.runs import Runs
 from service.client.schedules import Schedules
+from service.client.sweeps import Sweeps
 
 
-class Client(Runs, Results, Schedules):
+class Client(Runs, Results, Schedules, Sweeps):
     """Talks to the service at `url`, by default `ROADWAVE_URL`.
 
     A run is a dictionary: `id`, `status`, `progress`, `error` and, once it has succeeded, the

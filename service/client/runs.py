@@ -34,11 +34,8 @@ class Runs(Connection):
         A file is read here, so a `ScenarioError` names its line. Repeating a submission with the
         same `key` gives the first one's run. A `batch` run lets all others go first.
         """
-        if key is not None and not (key.isascii() and key.isprintable() and key.strip()):
-            raise RequestError.about("key", "must be printable ASCII")
         body = scenario_body(scenario, set) | {"batch": batch, "time_limit": time_limit}
-        headers = {} if key is None else {"Idempotency-Key": key.strip()}
-        return self._request("POST", "/runs", json=body, headers=headers)
+        return self._request("POST", "/runs", json=body, headers=key_header(key))
 
     def cancel(self, run_id: str) -> dict[str, Any]:
         return self._request("POST", f"{path_of('run', run_id)}/cancel")
@@ -101,6 +98,14 @@ class Runs(Connection):
             limit=per_page,
         )
         return list(islice((run for page in pages for run in page["items"]), limit))
+
+
+def key_header(key: str | None) -> dict[str, str]:
+    if key is None:
+        return {}
+    if not (key.isascii() and key.isprintable() and key.strip()):
+        raise RequestError.about("key", "must be printable ASCII")
+    return {"Idempotency-Key": key.strip()}
 
 
 def scenario_body(scenario: "Source", set: Mapping[str, Any] | None) -> dict[str, Any]:

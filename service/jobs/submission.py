@@ -13,7 +13,9 @@ from service.store.database import Database
 from service.store.models import Run
 
 
-class Submission(BaseModel):
+class Request(BaseModel):
+    """What the requests for a run and for a sweep share."""
+
     model_config = ConfigDict(extra="forbid")
 
     scenario: Any = Field(
@@ -21,16 +23,19 @@ class Submission(BaseModel):
         json_schema_extra={"type": ["object", "string"]},
     )
     set: dict[str, Any] = {}
-    batch: bool = Field(False, description="Let all other runs go first")
     time_limit: str | None = Field(None, description="Such as `10 min`; by default 4 h")
+
+
+class Submission(Request):
+    batch: bool = Field(False, description="Let all other runs go first")
 
 
 def submit(database: Database, queue: Queue, submission: Submission, key: str | None) -> Run:
     order = runs.Order(
         batch=submission.batch,
-        time_limit=_time_limit(submission.time_limit),
+        time_limit=read_time_limit(submission.time_limit),
         idempotency_key=key,
-        request_hash=documents.digest(submission.model_dump()) if key else None,
+        request_hash=_digest(submission) if key else None,
     )
     if earlier := runs.ordered_before(database, order):
         return earlier
@@ -53,7 +58,13 @@ def resolve(
     return revision.document, replace(order, saved_scenario=scenario, revision=revision.number)
 
 
-def _time_limit(text: str | None) -> float | None:
+def _digest(submission: Submission) -> str:
+    """Stored digests depend on this order."""
+    names = ("scenario", "set", "batch", "time_limit")
+    return documents.digest({name: getattr(submission, name) for name in names})
+
+
+def read_time_limit(text: str | None) -> float | None:
     try:
         seconds = None if text is None else parse_duration(text)
     except ValueError as error:

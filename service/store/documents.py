@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -19,12 +20,24 @@ def digest(content: object) -> str:
 
 def store_once(session: Session, document: dict[str, Any]) -> str:
     """Returns the document's hash."""
-    key = digest(document)
-    insert = sqlite.insert if session.get_bind().dialect.name == "sqlite" else postgresql.insert
-    # The idle update locks the row, so that it cannot be forgotten before we refer to it.
-    statement = insert(Document).values(hash=key, content=document)
-    session.execute(statement.on_conflict_do_update(index_elements=["hash"], set_={"hash": key}))
-    return key
+    return store_all(session, [document])[0]
+
+
+def store_all(session: Session, documents: Sequence[dict[str, Any]]) -> list[str]:
+    """Returns their hashes."""
+    keys = [digest(document) for document in documents]
+    by_key = dict(zip(keys, documents, strict=True))
+    dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
+    statement = dialect.insert(Document)
+    # The idle update locks a row, so that it cannot be forgotten before we refer to it.
+    # Everyone locks in the order of the hashes, so that nobody deadlocks.
+    session.execute(
+        statement.on_conflict_do_update(
+            index_elements=["hash"], set_={"hash": statement.excluded.hash}
+        ),
+        [{"hash": key, "content": by_key[key]} for key in sorted(by_key)],
+    )
+    return keys
 
 
 def forget_if_unused(session: Session, key: str) -> None:

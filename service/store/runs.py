@@ -1,8 +1,7 @@
 """Runs as their owners see them: created, found, cancelled and deleted."""
 
 import math
-import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -17,11 +16,9 @@ from service.errors import ConflictError, NotFoundError
 from service.status import Status
 from service.store import documents
 from service.store.database import Database
+from service.store.ids import unused_ids
 from service.store.models import Document, Run
 
-# No look-alikes, and no vowels that could spell a word or make a number such as 2e5.
-_ID_ALPHABET = "23456789bcdfghjkmnpqrstvwxz"
-_ID_LENGTH = 8
 _SIZE_CLASSES = 5
 _SMALL_RUN = 1e6
 """In cell updates. Each further size class is ten times as large."""
@@ -45,21 +42,32 @@ _PLAIN = Order()
 
 def add(session: Session, scenario: Scenario, order: Order = _PLAIN) -> Run:
     """Add a queued run to the caller's transaction."""
-    run = Run(
-        id=_unused_id(session),
-        scenario=scenario.name,
-        document_hash=documents.store_once(session, scenario.document),
-        status=Status.QUEUED,
-        attempt=0,
-        progress=0.0,
-        created_at=datetime.now(UTC),
-        priority=_priority(scenario, order.batch),
-        **{name: value for name, value in vars(order).items() if name != "batch"},
-    )
-    session.add(run)
-    session.flush()
+    (run,) = add_all(session, [scenario], order)
     session.refresh(run)
     return run
+
+
+def add_all(session: Session, scenarios: Sequence[Scenario], order: Order) -> list[Run]:
+    """Add many runs with few statements, as others wait for the transaction."""
+    ids = unused_ids(session, Run.id, len(scenarios))
+    hashes = documents.store_all(session, [scenario.document for scenario in scenarios])
+    added = [
+        Run(
+            id=run_id,
+            scenario=scenario.name,
+            document_hash=document_hash,
+            status=Status.QUEUED,
+            attempt=0,
+            progress=0.0,
+            created_at=datetime.now(UTC),
+            priority=_priority(scenario, order.batch),
+            **{name: value for name, value in vars(order).items() if name != "batch"},
+        )
+        for scenario, run_id, document_hash in zip(scenarios, ids, hashes, strict=True)
+    ]
+    session.add_all(added)
+    session.flush()
+    return added
 
 
 def create(database: Database, scenario: Scenario, order: Order = _PLAIN) -> Run:
@@ -99,17 +107,19 @@ def document_of(database: Database, run: Run) -> dict[str, Any]:
 
 def cancel(database: Database, run_id: str) -> Run:
     """Cancelling twice is no fault, but cancelling a run that has otherwise ended is."""
-    unfinished = Run.status.in_([Status.QUEUED, Status.RUNNING])
     with database.write() as session:
-        session.execute(
-            update(Run)
-            .where(Run.id == run_id, unfinished)
-            .values(status=Status.CANCELLED, finished_at=datetime.now(UTC))
-        )
+        cancel_where(session, Run.id == run_id)
     run = get(database, run_id)
     if run.status != Status.CANCELLED:
         raise ConflictError.about("", f"run {run_id} has already {run.status}")
     return run
+
+
+def cancel_where(session: Session, chosen: ColumnElement[bool]) -> int:
+    """Cancel those of the chosen runs that have not ended, and say how many they were."""
+    unfinished = update(Run).where(chosen, Run.status.in_([Status.QUEUED, Status.RUNNING]))
+    cancelled = unfinished.values(status=Status.CANCELLED, finished_at=datetime.now(UTC))
+    return len(session.scalars(cancelled.returning(Run.number)).all())
 
 
 def remove(session: Session, run_id: str) -> None:
@@ -173,10 +183,3 @@ def _priority(scenario: Scenario, batch: bool) -> int:
     work = estimate_size(scenario, scenario.model, scenario.roads, scenario.demand).cell_updates
     size_class = min(max(math.ceil(math.log10(work / _SMALL_RUN)), 0), _SIZE_CLASSES - 1)
     return size_class + _SIZE_CLASSES * batch
-
-
-def _unused_id(session: Session) -> str:
-    while True:
-        run_id = "".join(secrets.choice(_ID_ALPHABET) for _ in range(_ID_LENGTH))
-        if session.scalar(select(Run.number).filter_by(id=run_id)) is None:
-            return run_id

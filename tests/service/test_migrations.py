@@ -15,6 +15,7 @@ from sqlalchemy import create_engine, inspect, text
 import service.store
 from service.errors import ServiceError
 from service.settings import Settings
+from service.store import sweep_models  # noqa: F401 - adds its tables to Base
 from service.store.database import Database
 from service.store.models import Base
 from tests.builders import road, scenario

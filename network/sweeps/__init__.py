@@ -1,0 +1,1 @@
+"""What a sweep consists of: options from a grid, random days, and the tables that sum them up."""

@@ -1,0 +1,114 @@
+"""Random days: a factor on all demand, and incidents that close lanes.
+
+A day depends only on the seed, its number and the base scenario, so all options meet the same days.
+Every draw comes from `Random.random`, the one method whose sequence Python promises to keep.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate
+from random import Random
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+from network.errors import Problem, ScenarioError
+from network.scenario import Road, Scenario
+
+MAX_INCIDENTS_PER_DAY = 200
+
+# Assumptions, not measurements. docs/sweeps.md states them.
+_MEDIAN_DURATION_S = 1800
+_LOG_DURATION_SD = 0.5
+_LANES_CLOSED = {1: 0.8, 2: 0.15, 3: 0.05}
+_CAPACITY_FACTOR = 0.75
+_STRETCH_M = 100
+
+
+class Incident(NamedTuple):
+    road: str
+    place: float
+    """From 0 at the road's start to 1 at its end, so that it fits a road of any length."""
+    lanes: int
+    start: int
+    duration: int
+
+    def as_event(self, road: Road) -> dict[str, Any]:
+        """A closure that leaves a lane open, unless the road has only one."""
+        length = math.floor(road.length * 100) / 100
+        first = math.floor(self.place * max(length - _STRETCH_M, 0))
+        return {
+            "kind": "closure",
+            "road": road.id,
+            "between": [f"{first} m", f"{min(first + _STRETCH_M, length)} m"],
+            "lanes_closed": min(self.lanes, max(road.lanes - 1, 1)),
+            **({"capacity_factor": _CAPACITY_FACTOR} if road.lanes > 1 else {}),
+            "start": f"{self.start} s",
+            "duration": f"{self.duration} s",
+        }
+
+
+class Day(NamedTuple):
+    number: int
+    demand_factor: float
+    incidents: list[Incident]
+
+    def closures(self, option: Scenario) -> list[dict[str, Any]]:
+        """The incidents that fall on the option's roads and within its run."""
+        roads = {road.id: road for road in option.roads}
+        return [
+            incident.as_event(roads[incident.road])
+            for incident in self.incidents
+            if incident.road in roads and incident.start < option.duration
+        ]
+
+
+@dataclass(frozen=True)
+class RandomDays:
+    count: int
+    seed: int
+    demand_spread: float
+    """The standard deviation of the demand factor, which is log-normal with mean 1."""
+    incident_rate: float
+    """Per 1,000 lane-kilometre-hours."""
+
+    def draw(self, base: Scenario) -> list[Day]:
+        if base.model.closure == "kinetic":
+            cause = "random days need the road closure; the kinetic one has no lanes to close"
+            raise ScenarioError([Problem("days", cause)])
+        lane_km = list(accumulate(road.lanes * road.length / 1000 for road in base.roads))
+        expected = self.incident_rate / 1000 * lane_km[-1] * base.duration / 3600
+        if expected > MAX_INCIDENTS_PER_DAY:
+            cause = f"gives {expected:,.0f} incidents a day; the limit is {MAX_INCIDENTS_PER_DAY}"
+            raise ScenarioError([Problem("days.incident_rate", cause)])
+        sigma = math.sqrt(math.log1p(self.demand_spread**2))
+        days = []
+        for number in range(1, self.count + 1):
+            random = Random(f"{self.seed}/{number}")
+            factor = round(math.exp(sigma * _normal(random) - sigma**2 / 2), 4)
+            days.append(Day(number, factor, list(_incidents(random, base, lane_km, expected))))
+        return days
+
+
+def _incidents(
+    random: Random, base: Scenario, lane_km: list[float], expected: float
+) -> Iterator[Incident]:
+    """A Poisson process: the gaps are exponential, with mean 1 on a run of length `expected`."""
+    elapsed = 0.0
+    while (elapsed := elapsed - math.log1p(-random.random())) < expected:
+        yield Incident(
+            road=base.roads[_pick(random, lane_km)].id,
+            place=random.random(),
+            lanes=list(_LANES_CLOSED)[_pick(random, list(accumulate(_LANES_CLOSED.values())))],
+            start=math.floor(elapsed / expected * base.duration),
+            duration=math.ceil(_MEDIAN_DURATION_S * math.exp(_LOG_DURATION_SD * _normal(random))),
+        )
+
+
+def _pick(random: Random, cumulative_weights: list[float]) -> int:
+    return bisect_left(cumulative_weights, random.random() * cumulative_weights[-1])
+
+
+def _normal(random: Random) -> float:
+    return NormalDist().inv_cdf(random.random() or 0.5)  # 0 has no quantile

@@ -1,0 +1,76 @@
+"""The members of a sweep: each option on each day, as a checked scenario."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from network.errors import Problem, ScenarioError
+from network.scenario import Scenario, load
+from network.sweeps.days import Day, RandomDays
+from network.sweeps.grid import options
+from network.sweeps.tables import as_text
+
+MAX_MEMBERS = 2000
+MAX_BYTES = 50_000_000
+"""Of all members' scenarios together, as JSON."""
+
+
+@dataclass(frozen=True)
+class Member:
+    scenario: Scenario
+    option: int
+    values: dict[str, Any]
+    day: int | None = None
+    demand_factor: float | None = None
+    incidents: int | None = None
+
+
+def plan(
+    base: Scenario, grid: Mapping[str, Sequence[Any]], days: RandomDays | None = None
+) -> list[Member]:
+    """Raises ScenarioError if the sweep is too large, or at the first member that is invalid."""
+    if not grid and not days:
+        raise ScenarioError([Problem("", "a sweep needs paths to vary, or random days, or both")])
+    if empty := [path for path, values in grid.items() if not values]:
+        raise ScenarioError(Problem(path, "has no values to try") for path in empty)
+    if math.prod(map(len, grid.values())) * (days.count if days else 1) > MAX_MEMBERS:
+        cause = f"the sweep has more than {MAX_MEMBERS:,} members; give fewer values or days"
+        raise ScenarioError([Problem("", cause)])
+    members: list[Member] = []
+    size = 0
+    for member in _members(base, grid, days.draw(base) if days else []):
+        members.append(member)
+        size += len(json.dumps(member.scenario.document))
+        if size > MAX_BYTES:
+            cause = f"the scenarios pass {MAX_BYTES // 10**6} MB at member {len(members):,}"
+            raise ScenarioError([Problem("", f"{cause}; split the sweep")])
+    return members
+
+
+def _members(
+    base: Scenario, grid: Mapping[str, Sequence[Any]], days: Sequence[Day]
+) -> Iterator[Member]:
+    for number, values in enumerate(options(grid), start=1):
+        names = [f"{path}={as_text(value)[:60]}" for path, value in values.items()]
+        option = _changed(base, values, names)
+        if not days:
+            yield Member(option, number, values)
+        for day in days:
+            closures = day.closures(option)
+            changes = {
+                "demand_scale": round(option.demand_scale * day.demand_factor, 12),
+                "events": [*(option.document.get("events") or []), *closures],
+            }
+            scenario = _changed(option, changes, [*names, f"day {day.number}"])
+            yield Member(scenario, number, values, day.number, day.demand_factor, len(closures))
+
+
+def _changed(scenario: Scenario, changes: Mapping[str, Any], names: Sequence[str]) -> Scenario:
+    try:
+        return load(scenario, set=changes)
+    except ScenarioError as error:
+        member = f"(in the member with {', '.join(names)})"
+        problems = (Problem(fault.field, f"{fault.cause} {member}") for fault in error.problems)
+        raise ScenarioError(problems) from None

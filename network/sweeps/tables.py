@@ -1,0 +1,73 @@
+"""The rows that a sweep ends in."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, TextIO
+
+import numpy as np
+
+from network.table import write_csv
+
+TOTALS = ("vehicle_km", "vehicle_hours", "waiting_hours", "delay_hours")
+RELIABILITY = (
+    *("route", "days", "departures", "unfinished", "free_flow_s"),
+    *("mean_s", "p95_s", "planning_time_index", "buffer_index"),
+)
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def reliability(travel_times: Sequence[float], free_flow: float) -> dict[str, Any]:
+    """Of one route's departures on all days, each counting once."""
+    row = {"departures": len(travel_times), "free_flow_s": free_flow}
+    if not travel_times:
+        return row | dict.fromkeys(RELIABILITY[-4:])
+    mean, p95 = float(np.mean(travel_times)), float(np.percentile(travel_times, 95))
+    return row | {
+        "mean_s": mean,
+        "p95_s": p95,
+        "planning_time_index": p95 / free_flow,
+        "buffer_index": (p95 - mean) / mean,
+    }
+
+
+def as_text(value: object) -> str:
+    """A varied value, as `--set` would take it."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def route_ids(members: Rows) -> list[str]:
+    return list(dict.fromkeys(route for member in members for route in member["routes"]))
+
+
+def write_members(file: TextIO, members: Rows) -> None:
+    """As CSV. No heading starts with a user's text, except a path, which starts with our key."""
+    routes = route_ids(members)
+    of_day = ("day", "demand_factor", "incidents") if members[0]["day"] else ()
+    rows = [
+        {
+            "member": member["member"],
+            **_values(member),
+            **{name: member[name] for name in (*of_day, "run", "status", "error")},
+            **{name: (member["totals"] or {}).get(name) for name in TOTALS},
+            **{
+                f"routes.{route}.{name}": member["routes"].get(route, {}).get(name)
+                for route in routes
+                for name in ("mean_s", "p95_s")
+            },
+        }
+        for member in members
+    ]
+    write_csv(file, list(rows[0]), rows)
+
+
+def write_reliability(file: TextIO, rows: Rows) -> None:
+    paths = rows[0]["values"] if rows else ()
+    write_csv(file, ["option", *paths, *RELIABILITY], ({**row, **_values(row)} for row in rows))
+
+
+def _values(row: Mapping[str, Any]) -> dict[str, object]:
+    return {
+        path: value if isinstance(value, int | float) else as_text(value)
+        for path, value in row["values"].items()
+    }

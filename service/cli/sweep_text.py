@@ -1,0 +1,121 @@
+"""Sweeps and their tables as people read them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import typer
+
+from network.sweeps.tables import TOTALS, Rows, as_text, route_ids
+from service.cli import render
+from service.cli.text import aligned, number, printable
+
+_LONGEST_VALUE = 40
+
+Column = tuple[str, Sequence[str]]
+"""The side to which it is flush, and its heading, unit and cells."""
+
+
+def counts(record: Mapping[str, Any]) -> str:
+    return ", ".join(f"{count:,} {state}" for state, count in record["counts"].items() if count)
+
+
+def members_counted(record: Mapping[str, Any]) -> str:
+    return f"{record['size']:,} member{'s' * (record['size'] != 1)}"
+
+
+def sweeps(records: Rows) -> None:
+    if not records:
+        typer.echo("No sweeps.")
+        return
+    rows = [("sweep", "submitted", "status", "members", "scenario", "varies")]
+    for record in records:
+        varies = ", ".join([*record["vary"], *(["days"] if record["days"] else [])])
+        when, status = render.local_time(record["created_at"]), render.status(record)
+        rows.append((record["id"], when, status, counts(record), record["scenario"], varies))
+    typer.echo(aligned(rows, "<" * 6))
+
+
+def sweep(record: Mapping[str, Any], members: Rows = (), reliability: Rows | None = None) -> None:
+    typer.echo(f"Sweep {record['id']}: {render.status(record)} ({counts(record)})")
+    typer.echo(printable(record["scenario"]))
+    if days := record["days"]:
+        typer.echo(
+            f"Random days: {days['count']:,}, seed {days['seed']}, "
+            f"demand spread {days['demand_spread'] * 100:g}%, "
+            f"incidents per 1,000 lane-km-hours: {days['incident_rate']:g}"
+        )
+    if members:
+        _print(_member_columns(record, members))
+    if reliability:
+        typer.echo("\nTravel-time reliability", nl=False)
+        _print(_reliability_columns(record, reliability))
+    elif reliability is not None:
+        typer.echo("\nNo reliability figures: no member with `routes` has succeeded.")
+    if warned := [member for member in members if member["warnings"]]:
+        first = f"such as run {warned[0]['run']}: {warned[0]['warnings'][0]}"
+        render.warnings([f"{len(warned):,} of {members_counted(record)} warned, {first}"])
+
+
+def _member_columns(record: Mapping[str, Any], members: Rows) -> list[Column]:
+    units = record["units"]
+    columns = _value_columns(record, members)
+    if record["days"]:
+        columns += [
+            _plain("day", members, ">"),
+            (">", ["demand", "factor", *(number(row["demand_factor"], 3) for row in members)]),
+            _plain("incidents", members, ">"),
+        ]
+    columns += [_plain("run", members), _plain("status", members)]
+    columns += [_measured(name, [row["totals"] or {} for row in members], units) for name in TOTALS]
+    for route in route_ids(members):
+        times = [row["routes"].get(route, {}) for row in members]
+        columns += [
+            _measured("mean_s", times, units, f"{route} mean"),
+            _measured("p95_s", times, units, f"{route} 95%"),
+        ]
+    if any(row["error"] for row in members):
+        columns.append(_plain("error", members))
+    return columns
+
+
+def _reliability_columns(record: Mapping[str, Any], rows: Rows) -> list[Column]:
+    units = record["units"]
+
+    def index(heading: str, name: str) -> Column:
+        return ">", [heading, "index", *(render.measure("index", row[name], units) for row in rows)]
+
+    return [
+        *_value_columns(record, rows),
+        _plain("route", rows),
+        *(_plain(name, rows, ">") for name in ("days", "departures", "unfinished")),
+        *(_measured(name, rows, units) for name in ("free_flow_s", "mean_s", "p95_s")),
+        index("planning time", "planning_time_index"),
+        index("buffer", "buffer_index"),
+    ]
+
+
+def _value_columns(record: Mapping[str, Any], rows: Rows) -> list[Column]:
+    """Long values, such as whole lists of controls, are cut short and go by their number."""
+    columns: list[Column] = []
+    for path, values in record["vary"].items():
+        labels = {
+            text: text if len(text) <= _LONGEST_VALUE else f"#{n} {text[: _LONGEST_VALUE - 6]}..."
+            for n, text in enumerate(map(as_text, values), start=1)
+        }
+        columns.append(("<", [path, "", *(labels[as_text(row["values"][path])] for row in rows)]))
+    return columns
+
+
+def _plain(name: str, rows: Rows, side: str = "<") -> Column:
+    return side, [name, "", *("" if row[name] is None else str(row[name]) for row in rows)]
+
+
+def _measured(name: str, rows: Rows, units: str, heading: str = "") -> Column:
+    cells = (render.measure(name, row.get(name), units) for row in rows)
+    return ">", [heading or render.heading(name), render.unit(name, units), *cells]
+
+
+def _print(columns: Sequence[Column]) -> None:
+    sides, cells = zip(*columns, strict=True)
+    lines = [line for line in zip(*cells, strict=True) if any(line)]
+    typer.echo("\n" + aligned(lines, "".join(sides)))

@@ -1,0 +1,68 @@
+"""From a request for a sweep to its queued runs."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from sqlalchemy.exc import IntegrityError
+
+from network.scenario import load
+from network.scenario.units import SHARE, read_quantity
+from network.sweeps.days import RandomDays
+from network.sweeps.members import plan
+from service.jobs.queue import Queue
+from service.jobs.submission import Request, read_time_limit, resolve
+from service.store import documents, runs, sweeps
+from service.store.database import Database
+from service.store.sweep_models import Sweep
+
+
+def _share(written: object) -> object:
+    return read_quantity(written, SHARE) if isinstance(written, str) else written
+
+
+class Days(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    count: int = Field(ge=1)
+    seed: int = Field(0, ge=0, lt=2**53)
+    demand_spread: Annotated[float, Field(ge=0, le=0.5), BeforeValidator(_share)] = Field(
+        0.07, description="The standard deviation of a day's demand factor: 0.07, or `7%`"
+    )
+    incident_rate: float = Field(1.0, ge=0, description="Per 1,000 lane-kilometre-hours")
+
+
+class SweepRequest(Request):
+    vary: dict[str, list[Any]] = Field({}, description="The values to try, by path")
+    days: Days | None = None
+
+
+def submit(database: Database, queue: Queue, request: SweepRequest, key: str | None) -> Sweep:
+    """Check every member, commit them all, and only then wake the workers."""
+    request_hash = documents.digest(request.model_dump()) if key else None
+    if earlier := sweeps.ordered_before(database, key, request_hash):
+        return earlier
+    order = runs.Order(time_limit=read_time_limit(request.time_limit))
+    document, order = resolve(database, request.scenario, order)
+    base = load(document, set=request.set)
+    days = request.days.model_dump() if request.days else None
+    members = plan(base, request.vary, RandomDays(**days) if days else None)
+    sweep = Sweep(
+        scenario=base.name,
+        saved_scenario=order.saved_scenario,
+        revision=order.revision,
+        units=base.units,
+        vary=request.vary,
+        days=days,
+        idempotency_key=key,
+        request_hash=request_hash,
+    )
+    try:
+        queued = sweeps.create(database, sweep, members, order)
+    except IntegrityError:
+        if earlier := sweeps.ordered_before(database, key, request_hash):
+            return earlier
+        raise
+    for run in queued:
+        if not queue.publish(run):
+            break  # each try would wait for Redis; the scheduler sends the rest
+    return sweep

@@ -1,0 +1,130 @@
+"""Sweeps on both databases, with the test in the worker's place."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import numpy as np
+import pytest
+from sqlalchemy import func, select
+
+from network.errors import ScenarioError
+from network.simulation import run
+from service.errors import ConflictError, NotFoundError
+from service.jobs.queue import Queue
+from service.jobs.solve import solve
+from service.jobs.sweeps import SweepRequest, submit
+from service.store import attempts, runs, scenarios, sweep_tables, sweeps
+from service.store.models import Document, Run
+from service.store.sweep_models import Sweep, SweepMember
+from tests.service.servers import running_redis
+
+BASE = {
+    "duration": "1 h",
+    "warm_up": "10 min",
+    "roads": [{"id": "main", "from": "A", "to": "B", "length": "8 km", "lanes": 2}],
+    "demand": [{"road": "main", "flow": 3000}],
+    "routes": [{"id": "through", "roads": ["main"]}],
+}
+SCALES = {"demand_scale": [0.25, 0.5, 0.75, 1]}
+
+
+@pytest.fixture(scope="module")
+def redis():
+    with running_redis() as server:
+        yield server
+
+
+@pytest.fixture
+def start(database, redis):
+    with closing(Queue(database, redis.url)) as queue:
+        yield lambda key=None, scenario=BASE, **request: submit(
+            database, queue, SweepRequest(scenario=scenario, **request), key
+        )
+
+
+def run_ids(database, sweep):
+    return [member["run"] for member in sweep_tables.members(database, sweep)]
+
+
+def stored(database):
+    with database.read() as session:
+        models = (Sweep, SweepMember, Run, Document)
+        return [session.scalar(select(func.count()).select_from(model)) for model in models]
+
+
+def test_a_sweep_outlives_a_failed_and_a_deleted_member(database, start):
+    sweep = start(vary=SCALES)
+    first, failing, deleted, last = run_ids(database, sweep)
+    assert sweeps.standing(database, sweep).status == "queued"
+    assert runs.get(database, first).priority >= 5
+
+    solve(database, first)
+    attempts.claim(database, failing).fail("no memory")
+    with database.write() as session:
+        runs.remove(session, deleted)
+    attempt = attempts.claim(database, last)
+    attempt.beat(0.5)
+    standing = sweeps.standing(database, sweep)
+    assert (standing.status, standing.progress, standing.finished_at) == ("running", 3.5 / 4, None)
+
+    attempt.succeed(run(attempt.document))
+    assert sweeps.standing(database, sweep).status == "succeeded"
+    rows = sweep_tables.members(database, sweep)
+    assert [(row["status"], row["error"]) for row in rows] == [
+        ("succeeded", None),
+        ("failed", "no memory"),
+        ("deleted", None),
+        ("succeeded", None),
+    ]
+    distances = [rows[at]["totals"]["vehicle_km"] for at in (0, 3)]
+    assert distances == pytest.approx([750 * 8 * 50 / 60, 3000 * 8 * 50 / 60], rel=1e-3)
+    with pytest.raises(ConflictError, match="already ended"):
+        sweeps.cancel(database, sweep.id)
+
+
+def test_one_invalid_member_keeps_all_out(database, start):
+    with pytest.raises(ScenarioError, match=r"roads\.main\.lanes=0"):
+        start(vary={"roads.main.lanes": [1, 2, 0]})
+    assert stored(database) == [0, 0, 0, 0]
+
+
+def test_cancelling_and_deleting_touch_only_its_own_runs(database, start):
+    sweep, other = start(vary=SCALES), start(vary={"demand_scale": [1, 1]})
+    solve(database, run_ids(database, sweep)[0])
+    for _ in range(2):
+        standing = sweeps.standing(database, sweeps.cancel(database, sweep.id))
+        assert (standing.status, standing.counts["cancelled"]) == ("cancelled", 3)
+        assert standing.counts["succeeded"] == 1
+    sweeps.remove(database, sweep.id)
+    assert stored(database) == [1, 2, 2, 1]
+    assert sweeps.standing(database, other).counts["queued"] == 2
+    with pytest.raises(NotFoundError):
+        sweep_tables.members(database, sweep)
+
+
+def test_a_key_gives_one_sweep_however_many_ask_at_once(database, start):
+    with ThreadPoolExecutor(4) as pool:
+        ids = set(pool.map(lambda _: start("k", vary=SCALES).id, range(4)))
+    assert (len(ids), stored(database)) == (1, [1, 4, 4, 4])
+    with pytest.raises(ConflictError, match="different request"):
+        start("k", vary={"demand_scale": [1]})
+
+
+def test_reliability_pools_the_departures_of_all_days(database, start):
+    scenarios.save(database, "saved", "a name", BASE)
+    days = {"count": 4, "demand_spread": "10%", "incident_rate": 100}
+    sweep = start(scenario="saved", vary={"roads.main.lanes": [2, 3]}, days=days)
+    ids = run_ids(database, sweep)
+    for run_id in ids[:-1]:
+        solve(database, run_id)
+    rows = sweep_tables.reliability(database, sweep)
+    assert [(row["values"]["roads.main.lanes"], row["days"]) for row in rows] == [(2, 4), (3, 3)]
+    for row, own in zip(rows, (ids[:4], ids[4:-1]), strict=True):
+        again = [run(runs.document_of(database, runs.get(database, one))).routes for one in own]
+        times = np.concatenate([day["travel_time_s"][day["depart_s"] >= 600] for day in again])
+        assert row["departures"] + row["unfinished"] == 10 * len(own)
+        assert (row["mean_s"], row["p95_s"]) == pytest.approx(
+            (times.mean(), np.percentile(times, 95))
+        )
+        assert row["planning_time_index"] == pytest.approx(row["p95_s"] / (8 / 110 * 3600))
+    assert rows[0]["p95_s"] > rows[1]["p95_s"]
