@@ -11,6 +11,7 @@ from network.scenario import Scenario, load
 from network.sweeps.days import Day, RandomDays
 from network.sweeps.grid import options
 from network.sweeps.tables import as_text
+from network.workload import Workload
 
 MAX_MEMBERS = 2000
 MAX_BYTES = 50_000_000
@@ -19,7 +20,7 @@ MAX_BYTES = 50_000_000
 
 @dataclass(frozen=True)
 class Member:
-    scenario: Scenario
+    workload: Workload
     option: int
     values: dict[str, Any]
     day: int | None = None
@@ -42,7 +43,7 @@ def plan(
     size = 0
     for member in _members(base, grid, days.draw(base) if days else []):
         members.append(member)
-        size += len(json.dumps(member.scenario.document))
+        size += len(json.dumps(member.workload.document))
         if size > MAX_BYTES:
             cause = f"the scenarios pass {MAX_BYTES // 10**6} MB at member {len(members):,}"
             raise ScenarioError([Problem("", f"{cause}; split the sweep")])
@@ -56,15 +57,15 @@ def _members(
         names = [f"{path}={as_text(value)[:60]}" for path, value in values.items()]
         option = _changed(base, values, names)
         if not days:
-            yield Member(option, number, values)
+            yield Member(Workload.of(option), number, values)
         for day in days:
             closures = day.closures(option)
             changes = {
                 "demand_scale": round(option.demand_scale * day.demand_factor, 12),
                 "events": [*(option.document.get("events") or []), *closures],
             }
-            scenario = _changed(option, changes, [*names, f"day {day.number}"])
-            yield Member(scenario, number, values, day.number, day.demand_factor, len(closures))
+            workload = Workload.of(_changed(option, changes, [*names, f"day {day.number}"]))
+            yield Member(workload, number, values, day.number, day.demand_factor, len(closures))
 
 
 def _changed(scenario: Scenario, changes: Mapping[str, Any], names: Sequence[str]) -> Scenario:

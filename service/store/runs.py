@@ -11,7 +11,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, load_only
 
 from network.scenario import Scenario
-from network.scenario.limits import estimate_size
+from network.workload import Workload
 from service.errors import ConflictError, NotFoundError
 from service.status import Status
 from service.store import documents
@@ -42,28 +42,28 @@ _PLAIN = Order()
 
 def add(session: Session, scenario: Scenario, order: Order = _PLAIN) -> Run:
     """Add a queued run to the caller's transaction."""
-    (run,) = add_all(session, [scenario], order)
+    (run,) = add_all(session, [Workload.of(scenario)], order)
     session.refresh(run)
     return run
 
 
-def add_all(session: Session, scenarios: Sequence[Scenario], order: Order) -> list[Run]:
+def add_all(session: Session, workloads: Sequence[Workload], order: Order) -> list[Run]:
     """Add many runs with few statements, as others wait for the transaction."""
-    ids = unused_ids(session, Run.id, len(scenarios))
-    hashes = documents.store_all(session, [scenario.document for scenario in scenarios])
+    ids = unused_ids(session, Run.id, len(workloads))
+    hashes = documents.store_all(session, [workload.document for workload in workloads])
     added = [
         Run(
             id=run_id,
-            scenario=scenario.name,
+            scenario=workload.name,
             document_hash=document_hash,
             status=Status.QUEUED,
             attempt=0,
             progress=0.0,
             created_at=datetime.now(UTC),
-            priority=_priority(scenario, order.batch),
+            priority=_priority(workload.cell_updates, order.batch),
             **{name: value for name, value in vars(order).items() if name != "batch"},
         )
-        for scenario, run_id, document_hash in zip(scenarios, ids, hashes, strict=True)
+        for workload, run_id, document_hash in zip(workloads, ids, hashes, strict=True)
     ]
     session.add_all(added)
     session.flush()
@@ -178,8 +178,7 @@ def _bound(end: Callable[..., Any], when: ColumnElement[bool]) -> ScalarSelect[A
     return select(end(number)).where(when).correlate(None).scalar_subquery()
 
 
-def _priority(scenario: Scenario, batch: bool) -> int:
+def _priority(work: float, batch: bool) -> int:
     """Small runs go before large ones, and any run before those of a batch."""
-    work = estimate_size(scenario, scenario.model, scenario.roads, scenario.demand).cell_updates
     size_class = min(max(math.ceil(math.log10(work / _SMALL_RUN)), 0), _SIZE_CLASSES - 1)
     return size_class + _SIZE_CLASSES * batch

@@ -41,7 +41,7 @@ def create(
         sweep.created_at = datetime.now(UTC)
         session.add(sweep)
         session.flush()
-        added = runs.add_all(session, [one.scenario for one in members], replace(order, batch=True))
+        added = runs.add_all(session, [one.workload for one in members], replace(order, batch=True))
         session.add_all(
             SweepMember(
                 sweep_number=sweep.number,

@@ -46,7 +46,8 @@ def test_a_garbled_grid_is_refused(texts):
 
 def test_the_grid_has_every_combination():
     planned = members.plan(load(BASE), {"roads.thin.lanes": [1, 2], "demand_scale": [3, 4]})
-    found = [(one.scenario.roads[1].lanes, one.scenario.demand_scale) for one in planned]
+    scenarios = [load(member.workload.document) for member in planned]
+    found = [(one.roads[1].lanes, one.demand_scale) for one in scenarios]
     assert found == [(1, 3), (1, 4), (2, 3), (2, 4)]
 
 
@@ -94,8 +95,8 @@ def test_options_meet_the_same_days_and_keep_their_own_events():
     base = load(BASE | {"events": [works]})
     planned = members.plan(base, {"roads.wide.lanes": [2, 4]}, RandomDays(10, 0, 0.1, 200))
     for two, four in zip(planned[:10], planned[10:], strict=True):
-        assert two.scenario.demand_scale == pytest.approx(2 * four.demand_factor)
-        few, many = (member.scenario.document["events"] for member in (two, four))
+        assert two.workload.document["demand_scale"] == pytest.approx(2 * four.demand_factor)
+        few, many = (member.workload.document["events"] for member in (two, four))
         assert few[0] == many[0] == works
         assert len(few) == two.incidents + 1
         assert [event | {"lanes_closed": 1} for event in many] == few

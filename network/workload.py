@@ -1,0 +1,19 @@
+"""What it takes to queue a scenario."""
+
+from typing import Any, NamedTuple, Self
+
+from network.scenario import Scenario
+from network.scenario.limits import estimate_size
+
+
+class Workload(NamedTuple):
+    """A checked scenario without its many objects, which a sweep would hold a thousand times."""
+
+    name: str
+    document: dict[str, Any]
+    cell_updates: float
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        size = estimate_size(scenario, scenario.model, scenario.roads, scenario.demand)
+        return cls(scenario.name, scenario.document, size.cell_updates)
