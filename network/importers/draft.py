@@ -1,0 +1,94 @@
+"""The one form that every reader fills in and every pass works on. All quantities are SI."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from network.importers.account import Account
+from network.scenario.entries import Kind
+
+Point = tuple[float, float]
+Changes = dict[float, float]
+"""A value from each time on, in seconds from the start."""
+
+
+@dataclass
+class Link:
+    """One direction of a road. What the source does not say is None, and a pass guesses it."""
+
+    id: str
+    source: str
+    target: str
+    kind: Kind
+    length: float | None = None
+    lanes: int | None = None
+    free_speed: float | None = None
+    capacity: float | None = None
+    """Of all lanes together."""
+    name: str = ""
+    number: str = ""
+    """Such as `A 7`; several are separated by semicolons."""
+    source_ids: list[str] = field(default_factory=list)
+    geometry: list[Point] = field(default_factory=list)
+    """From its start to its end, both included, if the source gives a shape."""
+
+
+class Trip(NamedTuple):
+    origin: str
+    destination: str
+    flow: Changes
+
+
+class Detector(NamedTuple):
+    id: str
+    link: str
+    at: float
+
+
+@dataclass
+class Draft:
+    name: str
+    credit: str = ""
+    """What the source's licence asks to be said. It goes into the description."""
+    links: dict[str, Link] = field(default_factory=dict)
+    places: dict[str, Point] = field(default_factory=dict)
+    """By node, where known."""
+    geographic: bool = False
+    """Whether points are (lon, lat). If not, they are (x, y) in metres."""
+    no_through: set[str] = field(default_factory=set)
+    """Zones that trips may start and end at, but not pass."""
+    banned_turns: set[tuple[str, str]] = field(default_factory=set)
+    """Pairs of links that placeholder traffic must not take in turn."""
+    duration: float = 3600.0
+    demand: dict[str, Changes] = field(default_factory=dict)
+    turns: dict[str, dict[str, Changes]] = field(default_factory=dict)
+    """By link, the share of each next link or of `leave`."""
+    placeholder: bool = False
+    """Whether demand and turns are invented."""
+    trips: list[Trip] = field(default_factory=list)
+    assignment: dict[str, float] = field(default_factory=dict)
+    """The scenario's key of that name."""
+    detectors: list[Detector] = field(default_factory=list)
+    account: Account = field(default_factory=Account)
+
+    def add(self, link: Link) -> Link:
+        """Add a link, under a numbered id if its own is taken."""
+        wanted, copy = link.id, 1
+        while link.id in self.links or link.id == "leave":
+            copy += 1
+            link.id = f"{wanted}-{copy}"
+        self.links[link.id] = link
+        return link
+
+    def drop(self, link: Link, reason: str) -> None:
+        del self.links[link.id]
+        self.account.dropped(reason, link.id, link.length, link.kind)
+
+    def by_node(self) -> tuple[dict[str, list[Link]], dict[str, list[Link]]]:
+        """The links into and out of each node."""
+        into: dict[str, list[Link]] = defaultdict(list)
+        out_of: dict[str, list[Link]] = defaultdict(list)
+        for link in self.links.values():
+            into[link.target].append(link)
+            out_of[link.source].append(link)
+        return into, out_of

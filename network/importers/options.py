@@ -1,0 +1,23 @@
+"""What a user can ask of an import. Each reader says which of these it takes."""
+
+from dataclasses import dataclass
+
+from network.importers.draft import Point
+
+
+@dataclass(frozen=True)
+class Options:
+    classes: tuple[str, ...] | None = None
+    """OpenStreetMap's `highway` values to keep, each with its `_link`. By default `motorway`."""
+    box: tuple[float, float, float, float] | None = None
+    """West, south, east and north, in degrees."""
+    road: str | None = None
+    """A road number, whose corridor alone is kept."""
+    direction: str | None = None
+    """`north`, `east`, `south` or `west`."""
+    between: tuple[Point, Point] | None = None
+    """Keep the corridor from the first (lon, lat) to the second."""
+    length_unit: str | None = None
+    """`m`, `km`, `ft` or `mi`, where the source does not say or is wrong."""
+    speed_unit: str | None = None
+    """`km/h`, `mph` or `m/s`, likewise."""

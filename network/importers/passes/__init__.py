@@ -1,0 +1,25 @@
+"""What every import goes through after its reader, in this order."""
+
+from collections.abc import Callable
+
+from network.importers.draft import Draft
+from network.importers.passes.placeholder import add_placeholder_demand
+from network.importers.passes.properties import (
+    drop_unusable,
+    fill_lanes,
+    fill_lengths,
+    fill_speeds,
+    fit_diagrams,
+)
+from network.importers.passes.topology import drop_stray_trips, join_alike
+
+PASSES: tuple[Callable[[Draft], None], ...] = (
+    fill_lengths,
+    drop_unusable,
+    fill_speeds,
+    fill_lanes,
+    fit_diagrams,
+    drop_stray_trips,
+    join_alike,
+    add_placeholder_demand,
+)

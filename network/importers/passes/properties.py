@@ -1,0 +1,84 @@
+"""Give each link a length, a speed and lanes that make a valid road."""
+
+import math
+
+from network.importers.draft import Draft, Link
+from network.importers.geometry import line_length
+from network.scenario.roads import CRITICAL_SHARE, STANDARD
+
+_KM_H = 1 / 3.6
+_SHORTEST = 0.1
+_SLOWEST, _FASTEST = 5 * _KM_H, 180 * _KM_H
+"""The fastest road sets the time step of all."""
+_MOST_PER_LANE = 2600 / 3600
+_MOST_LANES = 100
+_USUAL_LANES = {"motorway": 2}
+
+
+def fill_lengths(draft: Draft) -> None:
+    for link in draft.links.values():
+        ends = [draft.places[node] for node in (link.source, link.target) if node in draft.places]
+        if link.length is None and len(shape := link.geometry or ends) > 1:
+            link.length = line_length(shape, draft.geographic)
+            draft.account.guessed("lengths, measured on the map", link.id)
+        if link.length is not None and 0 <= link.length < _SHORTEST:
+            link.length = _SHORTEST
+            draft.account.guessed(f"roads of almost no length, taken as {_SHORTEST} m", link.id)
+
+
+def drop_unusable(draft: Draft) -> None:
+    for link in list(draft.links.values()):
+        if link.length is None or not 0 < link.length < math.inf:
+            link.length = None
+            draft.drop(link, "roads whose length is unknown")
+        elif link.lanes == 0:
+            draft.drop(link, "roads with no lane for traffic")
+
+
+def fill_speeds(draft: Draft) -> None:
+    for link in draft.links.values():
+        if not link.free_speed:
+            link.free_speed = STANDARD[link.kind]["free_speed"]
+            taken = f"taken as {link.free_speed / _KM_H:.0f} km/h"
+            draft.account.guessed(f"roads of kind {link.kind} with no speed, {taken}", link.id)
+        elif not _SLOWEST <= link.free_speed <= _FASTEST:
+            link.free_speed = min(max(link.free_speed, _SLOWEST), _FASTEST)
+            taken = f"{link.free_speed / _KM_H:.0f} km/h"
+            draft.account.guessed(f"speeds beyond {taken}, taken as that", link.id)
+
+
+def fill_lanes(draft: Draft) -> None:
+    for link in draft.links.values():
+        if link.lanes is None and link.capacity:
+            usual = STANDARD[link.kind]["capacity_per_lane"]
+            link.lanes = min(max(1, round(link.capacity / usual)), _MOST_LANES)
+            draft.account.guessed("lanes, from each road's capacity", link.id)
+        elif link.lanes is None:
+            link.lanes = _USUAL_LANES.get(link.kind, 1)
+            what = f"roads of kind {link.kind} with no lane count, given {link.lanes}"
+            draft.account.guessed(what, link.id)
+
+
+def fit_diagrams(draft: Draft) -> None:
+    """A lane at a given speed can carry only so much. A stated capacity outranks stated lanes."""
+    for link in draft.links.values():
+        assert link.lanes
+        most = _most_per_lane(link)
+        if not link.capacity:
+            link.capacity = None
+            if STANDARD[link.kind]["capacity_per_lane"] > most:
+                link.capacity = most * link.lanes
+                draft.account.guessed("capacities of slow roads, lowered to suit", link.id)
+        elif link.capacity > most * link.lanes:
+            link.lanes = min(math.ceil(link.capacity / most), _MOST_LANES)
+            draft.account.guessed("lanes, raised to carry each road's capacity", link.id)
+            if link.capacity > most * link.lanes:
+                link.capacity = most * link.lanes
+                draft.account.guessed(f"capacities, cut to that of {_MOST_LANES} lanes", link.id)
+
+
+def _most_per_lane(link: Link) -> float:
+    """Just under where congestion would travel back as fast as free traffic drives."""
+    assert link.free_speed
+    jam_density = STANDARD[link.kind]["jam_density_per_lane"]
+    return min(0.99 * jam_density * link.free_speed / (1 + 1 / CRITICAL_SHARE), _MOST_PER_LANE)

@@ -1,0 +1,50 @@
+"""Tidy how links, zones and trips hang together."""
+
+from operator import attrgetter
+
+from network.importers.draft import Draft, Link
+
+_look = attrgetter("kind", "lanes", "free_speed", "capacity", "name", "number")
+
+
+def drop_stray_trips(draft: Draft) -> None:
+    nodes = {node for link in draft.links.values() for node in (link.source, link.target)}
+    kept = []
+    for trip in draft.trips:
+        pair = f"{trip.origin} to {trip.destination}"
+        if not any(trip.flow.values()):
+            continue
+        if trip.origin == trip.destination:
+            draft.account.dropped("pairs of trips within one zone, which use no road", pair)
+        elif not {trip.origin, trip.destination} <= nodes:
+            draft.account.dropped("pairs of trips to or from a zone that no road reaches", pair)
+        else:
+            kept.append(trip)
+    draft.trips = kept
+
+
+def join_alike(draft: Draft) -> None:
+    """Make one road of links that follow each other and differ in nothing.
+
+    Only without demand: with it, the source's own links are what its owner knows results by.
+    """
+    if draft.trips or draft.demand or draft.detectors:
+        return
+    into, out_of = draft.by_node()
+    named = {link_id for pair in draft.banned_turns for link_id in pair}
+    for node, incoming in into.items():
+        if len(incoming) == len(out_of[node]) == 1:
+            first, second = incoming[0], out_of[node][0]
+            turns_back = second.target == first.source
+            if _look(first) == _look(second) and not (turns_back or {first.id, second.id} & named):
+                _extend(first, second)
+                into[second.target][into[second.target].index(second)] = first
+                del draft.links[second.id]
+
+
+def _extend(first: Link, second: Link) -> None:
+    assert first.length and second.length
+    first.target, first.length = second.target, first.length + second.length
+    first.source_ids = list(dict.fromkeys(first.source_ids + second.source_ids))
+    both_drawn = first.geometry and second.geometry
+    first.geometry = first.geometry + second.geometry[1:] if both_drawn else []
