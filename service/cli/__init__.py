@@ -9,7 +9,18 @@ from collections.abc import Callable
 import typer
 
 from network.errors import ScenarioError, SimulationError
-from service.cli import compare, local, paper, query, remote, scenarios, schedules, server, sweeps
+from service.cli import (
+    compare,
+    imports,
+    local,
+    paper,
+    query,
+    remote,
+    scenarios,
+    schedules,
+    server,
+    sweeps,
+)
 from service.cli.text import printable
 from service.errors import ConflictError, RequestError, ServiceError
 
@@ -38,6 +49,7 @@ _PANELS: dict[str, tuple[Callable[..., None], ...]] = {
 for panel, commands in _PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
+app.command("import", rich_help_panel="Without a service")(imports.import_)
 for group in (scenarios.app, schedules.app, sweeps.app):
     app.add_typer(group, rich_help_panel="Using the service")
 

@@ -1,7 +1,7 @@
 """Progress, on standard error."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -38,6 +38,11 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
     ) as bar:
         task = bar.add_task("", total=1.0)
         yield lambda label, fraction: bar.update(task, description=label, completed=fraction)
+
+
+def working(label: str) -> AbstractContextManager[object]:
+    """A spinner, for work whose length is not known. It is drawn only on a terminal."""
+    return Console(stderr=True).status(label)
 
 
 def follow(client: Client, run_id: str, check: Callable[[], None] = lambda: None) -> dict[str, Any]:

@@ -1,0 +1,94 @@
+"""The command that makes a scenario from other formats."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from service.cli.progress import say, working
+from service.cli.text import printable
+
+_OSM, _UNITS = "OpenStreetMap", "GMNS and TNTP"
+
+
+def import_(
+    source: Annotated[
+        Path, typer.Argument(help="OpenStreetMap, GraphML, GMNS, TNTP or SUMO: a file or folder.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")],
+    classes: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B", help="Classes of road; motorway by default.", rich_help_panel=_OSM
+        ),
+    ] = None,
+    box: Annotated[
+        str | None, typer.Option(metavar="W,S,E,N", help="In degrees.", rich_help_panel=_OSM)
+    ] = None,
+    road: Annotated[
+        str | None,
+        typer.Option(metavar="NUMBER", help="One corridor, such as 'A 7'.", rich_help_panel=_OSM),
+    ] = None,
+    direction: Annotated[
+        Literal["north", "east", "south", "west"] | None,
+        typer.Option(help="Of that corridor.", case_sensitive=False, rich_help_panel=_OSM),
+    ] = None,
+    between: Annotated[
+        tuple[str, str] | None,
+        typer.Option(
+            metavar="LON,LAT LON,LAT", help="One corridor, by its ends.", rich_help_panel=_OSM
+        ),
+    ] = None,
+    length_unit: Annotated[
+        Literal["m", "km", "ft", "mi"] | None,
+        typer.Option(help="Where the source leaves it open.", rich_help_panel=_UNITS),
+    ] = None,
+    speed_unit: Annotated[
+        Literal["km/h", "mph", "m/s"] | None,
+        typer.Option(help="Where the source leaves it open.", rich_help_panel=_UNITS),
+    ] = None,
+) -> None:
+    """Make a scenario from a network in another format, and say what was guessed or dropped."""
+    from network.importers import import_network
+    from network.importers.options import Options
+
+    options = Options(
+        classes=None if classes is None else tuple(classes.replace(",", " ").lower().split()),
+        box=None if box is None else _box(box),
+        road=road,
+        direction=direction,
+        between=None if between is None else (_point(between[0]), _point(between[1])),
+        length_unit=length_unit,
+        speed_unit=speed_unit,
+    )
+    with working("Importing"):
+        account = import_network(source, out, options)
+    for line in str(account).splitlines():
+        typer.echo(printable(line))
+    say(f"Wrote {printable(str(out))}. Try it with `roadwave run`.")
+
+
+def _box(text: str) -> tuple[float, float, float, float]:
+    west, south, east, north = _degrees(text, "--box", "WEST,SOUTH,EAST,NORTH")
+    if west >= east or south >= north:
+        raise typer.BadParameter(
+            "west must be under east, and south under north", param_hint="--box"
+        )
+    return west, south, east, north
+
+
+def _point(text: str) -> tuple[float, float]:
+    lon, lat = _degrees(text, "--between", "LON,LAT")
+    return lon, lat
+
+
+def _degrees(text: str, option: str, form: str) -> list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = [math.nan]
+    in_range = all(abs(value) <= (90 if i % 2 else 180) for i, value in enumerate(values))
+    if len(values) != len(form.split(",")) or not in_range:
+        raise typer.BadParameter(f"{text!r} is not {form} in degrees", param_hint=option)
+    return values
