@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         Road,
         Scenario,
         Signal,
+        Trip,
         VariableLimit,
     )
 else:
@@ -40,6 +41,7 @@ else:
         "Restriction": "resolved",
         "Road": "resolved",
         "Signal": "resolved",
+        "Trip": "resolved",
         "VariableLimit": "resolved",
         "Scenario": "resolved",
         "SpeedTable": "desired_speed",
@@ -67,6 +69,7 @@ __all__ = [
     "Source",
     "SpeedTable",
     "Steps",
+    "Trip",
     "VariableLimit",
     "Window",
     "load",

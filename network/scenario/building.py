@@ -29,6 +29,7 @@ from network.scenario.resolved import Scenario, Timeline
 from network.scenario.roads import resolve_roads
 from network.scenario.schema import ScenarioFile
 from network.scenario.timeline import Layout
+from network.scenario.trips import resolve_trips
 from network.scenario.units import TIME, show
 from network.scenario.validation import validate, validate_block, validate_list
 from network.scenario.wording import closest, suggestion
@@ -71,16 +72,20 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
     if clock and not clock.dated and not dated_later:
         _refuse_days([*demand.values(), *turns.values(), *operations.entries], findings)
     checkable = {index: turn for index, turn in turns.items() if clock or _is_constant(turn)}
+    scale = settings.demand_scale if settings else 1.0
+    trips, trip_profile, assignment = resolve_trips(network, layout, scale, timed=bool(clock))
     timeline = Timeline(
-        layout.inflows(demand if clock else {}, settings.demand_scale if settings else 1.0),
+        layout.inflows(demand if clock else {}, scale),
         layout.shares(checkable, roads.values()),
         layout.exit_limits(exits if clock else {}),
     )
     if findings.problems or not settings or not clock or not model or not fleet:
         raise ScenarioError(dict.fromkeys(findings.problems))
 
-    if not any(any(flow.values) for flow in timeline.inflows.values()) and not any(
-        part.density for road in roads.values() for part in road.initial
+    if not (
+        trips
+        or any(any(flow.values) for flow in timeline.inflows.values())
+        or any(part.density for road in roads.values() for part in road.initial)
     ):
         findings.warnings.append("there is no demand during the run, so the roads stay empty")
     return Scenario.model_construct(
@@ -95,11 +100,14 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
         fleet=fleet,
         numerics=settings.numerics,
         output=settings.output,
+        assignment=assignment,
         warnings=findings.warnings,
         nodes=list(nodes.values()),
         roads=list(roads.values()),
         demand=list(demand.values()),
         turns=list(turns.values()),
+        trips=trips,
+        trip_profile=trip_profile,
         exits=list(exits.values()),
         routes=operations.routes,
         detectors=operations.detectors,

@@ -6,10 +6,17 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from network.scenario.text import MAX_BYTES
 from network.scenario.wording import quoted
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
+_END = "\0"  # no text holds it
+_GUARDED = ("'=", "'+", "'-", "'@")
+"""CSV writers, ours too, put an apostrophe before text that a spreadsheet would evaluate."""
+
+# A road's geometry can pass csv's limit. That is shared by the whole process, so never lower it.
+csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
 
 _FRACTION = re.compile(r"0\.[0-9]+")  # common, and can mean only one thing
 _DIGITS = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,'\u2019]|\s(?=[0-9]))*(?:[eE][-+]?[0-9]+)?)\s*(.*)")
@@ -43,16 +50,21 @@ def split_rows(text: str, is_heading: Callable[[str], bool]) -> tuple[list[Row],
     headings, skipped, delimiter = max(candidates, key=lambda c: c[0], default=(0, 0, ""))
     if not headings:
         return [], ""
-    body = io.StringIO(text.split("\n", skipped)[-1])
+    body = io.StringIO(text.split("\n", skipped)[-1] + f"\n{_END}")
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
     rows, line = [], skipped + 1
+    guarded = any(start in text for start in _GUARDED)
     try:
         for written in reader:
             if any(cells := list(map(str.strip, written))):
+                if guarded:
+                    cells = [cell[1:] if cell.startswith(_GUARDED) else cell for cell in cells]
                 rows.append(Row(line, cells))
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"cannot read line {line}: {error}") from None
+    if (last := rows.pop()).cells != [_END]:
+        raise ValueError(f"a quotation mark on line {last.line} is never closed")
     return rows, delimiter
 
 

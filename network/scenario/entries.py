@@ -44,13 +44,14 @@ class Entry(BaseModel):
 
 
 class Node(Entry):
-    """Where a node lies: x and y, or lon and lat."""
+    """Where a node lies (x and y, or lon and lat), and whether trips may pass through it."""
 
     id: fields.Id
     x: fields.Coordinate | None = None
     y: fields.Coordinate | None = None
     lon: fields.Longitude | None = None
     lat: fields.Latitude | None = None
+    through: fields.Switch = True
 
     @model_validator(mode="after")
     def _in_pairs(self) -> Self:
@@ -106,6 +107,7 @@ class RoadEntry(Properties):
     length: fields.Length
     kind: Kind | None = None
     name: fields.Text = ""
+    source_id: fields.Text = ""
     milepost: tuple[fields.Milepost, fields.Milepost] | None = None
     geometry: Annotated[list[Point], Field(min_length=2)] | None = None
     initial: list[Initial] = []
@@ -131,6 +133,28 @@ class Turn(OnDays):
 
     source: fields.Id = Field(alias="from")
     to: dict[fields.Id, fields.ShareSeries] = Field(min_length=1)
+
+
+class TripEntry(Entry):
+    """The vehicles that want to go from one node to another."""
+
+    source: fields.Id = Field(alias="from")
+    target: fields.Id = Field(alias="to")
+    flow: fields.FlowSeries
+
+
+class Assignment(Entry):
+    """How trips choose their paths: a user equilibrium for each period, under BPR costs."""
+
+    period: fields.Duration = Field(default_factory=lambda: 3600.0)
+    alpha: fields.Alpha = 0.15
+    beta: fields.Beta = 4.0
+    gap: fields.Gap = 1e-5
+
+
+class TripSettings(Entry):
+    trip_profile: fields.ScaleSeries | None = None
+    assignment: Assignment = Field(default_factory=Assignment)
 
 
 class Exit(Entry):

@@ -40,6 +40,9 @@ class Quantity:
     def read(self, value: object, info: ValidationInfo) -> float:
         if info.context and self.bare:
             return self.bare.within(units.read_bare(value), value)
+        return self.with_units(value)
+
+    def with_units(self, value: object) -> float:
         return self.within(read_quantity(value, self.dimension), value)
 
     def within(self, number: float, written: object) -> float:
@@ -146,9 +149,9 @@ def _reduction(value: object) -> float:
 
 
 def _switch(value: object) -> bool:
-    if (word := str(value).lower()) not in ("true", "false"):
+    if (word := str(value).lower()) not in ("true", "yes", "1", "false", "no", "0"):
         raise ValueError(f"expected true or false, not {quoted(value)}")
-    return word == "true"
+    return word in ("true", "yes", "1")
 
 
 def _format(value: object) -> int:
@@ -220,6 +223,9 @@ CarEquivalent = Annotated[float, Quantity(units.PLAIN, "1", "20").single()]
 Gain = Annotated[float, Quantity(units.GAIN, "0", "10000").single()]
 Vehicles = Annotated[float, _Queue(units.VEHICLES, "0 veh", "1000000 veh").single()]
 Flow = Annotated[float, Quantity(units.FLOW, "0 veh/h", "1000000 veh/h").single()]
+Alpha = Annotated[float, Quantity(units.PLAIN, "0", "1000").single()]
+Beta = Annotated[float, Quantity(units.PLAIN, "1", "20").single()]
+Gap = Annotated[float, Quantity(units.FACTOR, "1e-12", "1").single()]
 Epsilon = Annotated[float, Quantity(units.PLAIN, "1e-4", "1").single()]
 
 _SHARE = Quantity(units.SHARE, "0%", "100%")
@@ -227,8 +233,8 @@ Share = Annotated[float, _SHARE.single()]
 _SPEED = Quantity(units.SPEED, "0 km/h", "500 km/h", _STATE)
 Speed = Annotated[float, _SPEED.single()]
 SpeedSeries = Annotated[Series, _SPEED.series()]
-FlowSeries = Annotated[
-    Series, Quantity(units.FLOW, "0 veh/h", "1000000 veh/h", ("0", "1e6")).series()
-]
+FLOW = Quantity(units.FLOW, "0 veh/h", "1000000 veh/h", ("0", "1e6"))
+FlowSeries = Annotated[Series, FLOW.series()]
+ScaleSeries = Annotated[Series, Quantity(units.FACTOR, "0", "1000").series()]
 RateSeries = Annotated[Series, _Rate(units.FLOW, "0 veh/h", "1000000 veh/h").series()]
 ShareSeries = Annotated[Series, _SHARE.series()]

@@ -13,6 +13,7 @@ MAX_ROAD_ROWS = 5_000_000
 MAX_FIELD_VALUES = 50_000_000
 MAX_RESTRICTIONS = 200_000
 MAX_ROUTE_ROWS = 1_000_000
+MAX_TRIP_PERIODS = 20_000_000
 
 _STEP_COST = 100
 """A time step costs about this many cell updates, however few the cells."""
@@ -58,6 +59,23 @@ def _fastest_wave(model: Model, roads: Collection[Road], demand: Iterable[Demand
             backward = part.density * model.headway * model.gamma * sensitivity / 2
             speeds += [part.speed or 0.0, backward]
     return max(speeds)
+
+
+def check_assignment_size(
+    periods: int, changes: int, trips: int, roads: int, findings: Findings
+) -> None:
+    """`changes` counts the times at which any trip's flow is set: each costs a pass over all."""
+    longer = ("assignment", "period"), "periods", "lengthen it, or simulate less"
+    fewer = ("trips",), "changes of flow", "let the flows change less often, or simulate less"
+    for (field, parts, fix), count in ((longer, periods), (fewer, changes)):
+        for size, what, limit in (
+            (trips, "trips", MAX_TRIP_PERIODS),
+            (roads, "roads", MAX_ROAD_ROWS),
+        ):
+            if count * size > limit:
+                cause = f"gives {count:,} {parts} for each of {size:,} {what}"
+                findings.fault(field, f"{cause}, and the limit is {limit:,} in all; {fix}")
+                return
 
 
 def check_size(size: Size, roads: int, routes: int, detectors: int, findings: Findings) -> None:

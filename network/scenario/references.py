@@ -35,7 +35,7 @@ def check_references(findings: Findings) -> "Network | None":
     for road, index in named["exits"]:
         network.check_exit(road, ("exits", index, "road"))
     divided = {network.check_turn(road, index) for road, index in named["turns"]}
-    if all_named("turns", findings):
+    if all_named("turns", findings) and not findings.document.get("trips"):
         network.check_forks(divided)
     return network
 

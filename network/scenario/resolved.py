@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from network.scenario.clock import Clock
 from network.scenario.desired_speed import SpeedTable, Window
 from network.scenario.entries import (
+    Assignment,
     Demand,
     Detector,
     Ends,
@@ -41,6 +42,7 @@ class Road(BaseModel):
     lanes: int
     kind: Kind
     name: str
+    source_id: str
     free_speed: float
     critical_speed: float
     capacity_per_lane: float
@@ -52,6 +54,14 @@ class Road(BaseModel):
     geometry: list[tuple[float, float]] | None
     initial: list[Initial]
     ends: Ends | None
+
+
+class Trip(NamedTuple):
+    """The flow from one node to another, times `demand_scale` but not yet `trip_profile`."""
+
+    origin: str
+    destination: str
+    flow: Steps
 
 
 class Restriction(NamedTuple):
@@ -135,11 +145,14 @@ class Scenario(BaseModel):
     fleet: Fleet
     numerics: Numerics
     output: Output
+    assignment: Assignment
     warnings: list[str]
     nodes: list[Node] = Field(repr=False)
     roads: list[Road] = Field(repr=False)
     demand: list[Demand] = Field(repr=False)
     turns: list[Turn] = Field(repr=False)
+    trips: list[Trip] = Field(repr=False)
+    trip_profile: Steps = Field(repr=False)
     exits: list[Exit] = Field(repr=False)
     routes: list[Route] = Field(repr=False)
     detectors: list[Detector] = Field(repr=False)

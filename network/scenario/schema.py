@@ -14,12 +14,14 @@ from network.scenario.entries import (
     RoadEntry,
     Route,
     Settings,
+    TripEntry,
+    TripSettings,
     Turn,
 )
 
 
-class ScenarioFile(Settings):
-    """A road network and its traffic. In place of a list, text names a CSV table."""
+class ScenarioFile(TripSettings, Settings):
+    """A road network and its traffic. In place of a list, text names a CSV or xlsx table."""
 
     model: Model | None = None
     fleet: Fleet | None = None
@@ -28,6 +30,7 @@ class ScenarioFile(Settings):
     roads: list[RoadEntry] | str
     demand: list[Demand] | str | None = None
     turns: list[Turn] | str | None = None
+    trips: list[TripEntry] | str | None = None
     exits: list[Exit] | None = None
     routes: list[Route] | None = None
     detectors: list[Detector] | None = None

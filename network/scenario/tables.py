@@ -20,19 +20,24 @@ class Table(NamedTuple):
     required: tuple[str, ...]
     columns: Mapping[str, Dimension | None]
     """Each column's dimension; None for text."""
+    aliases: Mapping[str, str] = {}
 
+
+_MILEPOSTS = ("milepost_start", "milepost_end")
+_LINESTRING = re.compile(r"linestring\s*(?:zm?|m)?\s*\(([^()]*)\)", re.IGNORECASE)
 
 TABLES = {
     "nodes": Table(
         ("id",),
-        {"id": None}
+        {"id": None, "through": None}
         | dict.fromkeys(("x", "y"), units.COORDINATE)
         | dict.fromkeys(("lon", "lat"), units.PLAIN),
     ),
     "roads": Table(
         ("id", "from", "to", "length"),
         {
-            **dict.fromkeys(("id", "from", "to", "kind", "name", "ends")),
+            **dict.fromkeys(("id", "from", "to", "kind", "name", "ends", "source_id", "geometry")),
+            **dict.fromkeys(_MILEPOSTS, units.LENGTH),
             "length": units.LENGTH,
             "lanes": units.PLAIN,
             "free_speed": units.SPEED,
@@ -50,6 +55,11 @@ TABLES = {
     "turns": Table(
         ("from", "to", "share"),
         {"from": None, "to": None, "days": None, "time": units.TIME, "share": units.SHARE},
+    ),
+    "trips": Table(
+        ("from", "to", "flow"),
+        {"from": None, "to": None, "time": units.TIME, "flow": units.FLOW},
+        {"origin": "from", "destination": "to"},
     ),
 }
 
@@ -75,9 +85,13 @@ def read_table(key: str, path: Path, findings: Findings) -> Any:
     if columns is None:
         return REFUSED
     records = reader.records(columns, rows, delimiter)
-    if key == "demand":
-        return reader.demand(records)
-    return reader.turns(records) if key == "turns" else records
+    gather = {
+        "roads": reader.roads,
+        "demand": reader.demand,
+        "turns": reader.turns,
+        "trips": reader.trips,
+    }
+    return gather[key](records) if key in gather else records
 
 
 def _slug(heading: str) -> str:
@@ -94,7 +108,7 @@ def _headings(key: str) -> dict[str, Column]:
         spellings |= {other: unit for other, unit in units.SPELLINGS.items() if unit in known}
         for spelling, unit in spellings.items():
             headings[_slug(name + spelling)] = Column(name, dimension, unit)
-    return headings
+    return headings | {alias: headings[name] for alias, name in TABLES[key].aliases.items()}
 
 
 class _Reader:
@@ -163,6 +177,8 @@ class _Reader:
         dimension = column.dimension
         if column.key in ("kind", "ends"):
             return re.sub(r"[-\s]+", "_", cell.lower())
+        if column.key == "geometry":
+            return _points(cell)
         if not dimension or not (parts := numbers.split(cell)) or parts[1][:1] in (":", "-", "/"):
             return cell
         number, unit = parts[0], parts[1] or column.unit
@@ -171,6 +187,29 @@ class _Reader:
             self.fault(f"{self.file}:{header.line}", cause)
             return REFUSED
         return f"{number} {unit}".strip()
+
+    def roads(self, records: list[Block]) -> list[Block]:
+        for record in records:
+            posts = [record.pop(name) for name in _MILEPOSTS if name in record]
+            if len(posts) == 1:
+                self.fault(record.source, f"give both {listed(_MILEPOSTS, 'and')}, or neither")
+            elif posts:
+                record["milepost"] = posts
+            if isinstance(points := record.get("geometry"), list):
+                record["geometry"] = list(map(list, points))  # equal cells share their value
+        return records
+
+    def trips(self, records: list[Block]) -> list[Block]:
+        entries: dict[tuple[str, str], Block] = {}
+        for record in filter(self.is_complete, records):
+            entry = entries.setdefault((record["from"], record["to"]), record)
+            if entry is not record:
+                entry.sources.setdefault("flow", entry.source)
+                self.add_point(entry, "flow", record, record["flow"])
+            elif "time" in record:
+                self.add_point(entry, "flow", record, record.pop("flow"))
+                del record["time"]
+        return list(entries.values())
 
     def demand(self, records: list[Block]) -> list[Block]:
         entries: dict[_EntryKey, Block] = {}
@@ -214,6 +253,15 @@ class _Reader:
             self.fault(record.source, f"repeats the time {quoted(time)} of {series.sources[time]}")
         else:
             series.put(time, value, record.source)
+
+
+def _points(cell: str) -> list[list[str]]:
+    """The x and y of each point of a line in well-known text. Heights are dropped."""
+    match = _LINESTRING.fullmatch(cell)
+    points = [point.split() for point in match[1].split(",")] if match else []
+    if not points or not all(2 <= len(point) <= 4 for point in points):
+        raise ValueError(f"expected a line such as LINESTRING (0 0, 250 40), not {quoted(cell)}")
+    return [point[:2] for point in points]
 
 
 def _entry(entries: dict[_EntryKey, Block], selector: str, record: Block) -> Block:

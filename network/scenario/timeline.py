@@ -32,7 +32,7 @@ class Layout:
     def inflows(self, demand: Mapping[int, Demand], scale: float) -> dict[str, Steps]:
         by_road: dict[str, dict[Days, Steps]] = defaultdict(dict)
         for index, entry in demand.items():
-            if steps := self._steps(entry.flow, 0.0, ("demand", index, "flow")):
+            if steps := self.steps(entry.flow, 0.0, ("demand", index, "flow")):
                 scaled = Steps(steps.times, [scale * flow for flow in steps.values])
                 by_road[entry.road][entry.days] = scaled
         return {road: self._by_day(flows, 0.0, ("demand",)) for road, flows in by_road.items()}
@@ -41,15 +41,15 @@ class Layout:
         limits = {}
         unlimited = Series({0.0: math.inf})
         for index, entry in exits.items():
-            flow = self._steps(entry.max_flow or unlimited, math.inf, ("exits", index, "max_flow"))
-            speed = self._steps(entry.speed or unlimited, math.inf, ("exits", index, "speed"))
+            flow = self.steps(entry.max_flow or unlimited, math.inf, ("exits", index, "max_flow"))
+            speed = self.steps(entry.speed or unlimited, math.inf, ("exits", index, "speed"))
             if flow and speed:
                 limits[entry.road] = flow, speed
         return limits
 
     def rate(self, rate: Series | None, days: Days, at: Location) -> Steps:
         """A meter's rate, infinite while it is off."""
-        steps = self._steps(rate, math.inf, at) if rate else None
+        steps = self.steps(rate, math.inf, at) if rate else None
         return self._by_day({days: steps}, math.inf, at) if steps else Steps([0.0], [math.inf])
 
     def shares(
@@ -104,7 +104,7 @@ class Layout:
         return Steps(list(changes), list(changes.values()))
 
     def _turn(self, turn: Turn, at: Location) -> dict[str, Steps]:
-        laid = [self._steps(series, None, (*at, road)) for road, series in turn.to.items()]
+        laid = [self.steps(series, None, (*at, road)) for road, series in turn.to.items()]
         branches = [steps for steps in laid if steps]
         if len(branches) < len(laid):
             return {}
@@ -127,7 +127,7 @@ class Layout:
             return f"{seconds:g}"
         return self.clock.iso(seconds) or show(seconds, TIME, "min")
 
-    def _steps(self, series: Series, before: float | None, at: Location) -> Steps | None:
+    def steps(self, series: Series, before: float | None, at: Location) -> Steps | None:
         try:
             if self.afford(series.size(self.clock), at):
                 return series.over(self.clock, before)

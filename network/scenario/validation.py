@@ -44,14 +44,16 @@ def validate_block(model: type[E], key: str, findings: Findings) -> E | None:
 
 def validate_list(model: type[E], key: str, findings: Findings) -> dict[int, E]:
     """The valid entries of a top-level list, by position."""
-    entries = {i: validate(model, data, (key, i), findings) for i, data in _listed(key, findings)}
+    entries = {
+        i: validate(model, data, (key, i), findings) for i, data in list_items(key, findings)
+    }
     return {index: entry for index, entry in entries.items() if entry}
 
 
 def validate_kinds(models: Mapping[str, type[E]], key: str, findings: Findings) -> dict[int, E]:
     """The same for a list in which each entry's `kind` chooses its model."""
     entries = {}
-    for index, data in _listed(key, findings):
+    for index, data in list_items(key, findings):
         at = (key, index)
         if not isinstance(data, dict):
             findings.fault(at, f"{_NOT_A_MAPPING}, not {quoted(data)}")
@@ -65,7 +67,7 @@ def validate_kinds(models: Mapping[str, type[E]], key: str, findings: Findings) 
     return entries
 
 
-def _listed(key: str, findings: Findings) -> list[tuple[int, object]]:
+def list_items(key: str, findings: Findings) -> list[tuple[int, object]]:
     written = findings.document.get(key)
     if isinstance(written, list):
         return list(enumerate(written))

@@ -1,0 +1,110 @@
+"""Origin-destination demand: check the trips, and lay them over the run."""
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+from typing import NamedTuple
+
+from network.scenario import fields
+from network.scenario.document import REFUSED, Findings, Location
+from network.scenario.entries import Assignment, TripEntry, TripSettings
+from network.scenario.limits import check_assignment_size
+from network.scenario.references import MAX_GUESSES, Network
+from network.scenario.resolved import Trip
+from network.scenario.series import Steps
+from network.scenario.timeline import Layout
+from network.scenario.validation import list_items, validate
+from network.scenario.wording import closest, quoted
+
+
+class Trips(NamedTuple):
+    trips: list[Trip]
+    profile: Steps
+    assignment: Assignment
+
+
+def resolve_trips(network: Network | None, layout: Layout, scale: float, *, timed: bool) -> Trips:
+    """Without `timed` the layout's clock is a stand-in, so series are read but not laid out."""
+    findings, document = layout.findings, layout.findings.document
+    found = Trips([], Steps([0.0], [1.0]), Assignment())
+    written = {k: document[k] for k in TripSettings.written_keys() if document.get(k) is not None}
+    if findings.dimensionless:
+        for key in filter(document.get, ("trips", *written)):
+            findings.fault((key,), "is for the road closure only; use demand and turns")
+        return found
+    settings = validate(TripSettings, written, (), findings) or TripSettings()
+    if not document.get("trips"):
+        findings.warnings += [f"{key} has no effect without trips" for key in written]
+        return found._replace(assignment=settings.assignment)
+
+    _refuse_rivals(network, findings)
+    trips, profile = _read(network, layout, scale, timed=timed), found.profile
+    if timed:
+        if settings.trip_profile:
+            profile = layout.steps(settings.trip_profile, 0.0, ("trip_profile",)) or profile
+        periods = math.ceil(layout.clock.duration / settings.assignment.period - 1e-9)
+        changes = len({time for trip in trips for time in trip.flow.times}.union(profile.times))
+        roads = len(network.links) if network else 0
+        check_assignment_size(periods, changes, len(trips), roads, findings)
+    return Trips(trips, profile, settings.assignment)
+
+
+def _refuse_rivals(network: Network | None, findings: Findings) -> None:
+    for key in ("demand", "turns"):
+        if findings.document.get(key) not in (None, [], REFUSED):
+            cause = "cannot stand beside trips, which decide both demand and turns; remove one"
+            findings.fault((key,), cause)
+    for link in network.links.values() if network else ():
+        if link.ends:
+            cause = "cannot stand beside trips, which decide what enters and leaves; remove it"
+            findings.fault(("roads", link.position, "ends"), cause)
+
+
+def _read(network: Network | None, layout: Layout, scale: float, *, timed: bool) -> list[Trip]:
+    findings = layout.findings
+    nodes = {node for node, roads in network.touching.items() if node and roads} if network else ()
+    first: dict[tuple[str, str], int] = {}
+    trips = []
+    for index, written in list_items("trips", findings):
+        at = ("trips", index)
+        if plain := _constant(written, nodes):
+            origin, destination, constant = plain
+            times, flows = [0.0], [constant]
+        elif entry := validate(TripEntry, written, at, findings):
+            origin, destination = entry.source, entry.target
+            if network and network.complete:
+                _check_node(origin, nodes, (*at, "from"), findings)
+                _check_node(destination, nodes, (*at, "to"), findings)
+            steps = layout.steps(entry.flow, 0.0, (*at, "flow")) if timed else None
+            times, flows = steps or ([], [])
+        else:
+            continue
+        if (rival := first.setdefault((origin, destination), index)) != index:
+            pair = f"{quoted(origin)} to {quoted(destination)}"
+            place = findings.where(("trips", rival))
+            findings.fault(at, f"{pair} is repeated (first at {place}); join the two entries")
+        trips.append(Trip(origin, destination, Steps(times, [scale * flow for flow in flows])))
+    return trips
+
+
+def _constant(written: object, nodes: Collection[str]) -> tuple[str, str, float] | None:
+    """A shortcut past pydantic for the sound, constant trips that fill a large matrix."""
+    if isinstance(written, dict) and len(written) == 3:
+        origin, destination, flow = written.get("from"), written.get("to"), written.get("flow")
+        if (
+            isinstance(origin, str)
+            and isinstance(destination, str)
+            and origin in nodes
+            and destination in nodes
+            and not isinstance(flow, dict)
+        ):
+            with suppress(ValueError):
+                return origin, destination, fields.FLOW.with_units(flow)
+    return None
+
+
+def _check_node(node: str, nodes: Collection[str], at: Location, findings: Findings) -> None:
+    if node not in nodes:
+        guess = closest(node, sorted(nodes)) if len(findings.problems) < MAX_GUESSES else None
+        fix = f"; did you mean {guess!r}?" if guess else ""
+        findings.fault(at, f"no road starts or ends at node {quoted(node)}{fix}")
