@@ -1,0 +1,31 @@
+"""SUMO: a network, with the routes, flows and detectors of its simulation."""
+
+from pathlib import Path
+
+from network.importers.draft import Draft
+from network.importers.options import Options
+from network.importers.sumo.files import candidates, find_setup, is_configuration, is_network
+
+FORMAT = "SUMO"
+OPTIONS: frozenset[str] = frozenset()
+
+
+def recognises(source: Path) -> bool:
+    files = candidates(source) if source.is_dir() else [source]
+    return any(is_configuration(file) or is_network(file) for file in files)
+
+
+def read(source: Path, options: Options) -> Draft:
+    # Recognition imports every reader, and only this one should pay for loading sumolib.
+    from network.importers.sumo.demand import add_demand
+    from network.importers.sumo.detectors import add_detectors
+    from network.importers.sumo.roads import add_roads
+    from network.importers.sumo.vehicles import read_streams
+
+    draft = Draft(source.resolve().name if source.is_dir() else source.name.partition(".")[0])
+    setup = find_setup(source, draft.account)
+    layout = add_roads(draft, setup.network)
+    if draft.links:
+        add_detectors(draft, layout, setup.companions)
+        add_demand(draft, read_streams(draft, layout, setup), setup.end - setup.begin)
+    return draft
