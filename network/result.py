@@ -9,17 +9,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from network.geojson import has_map, write_geojson
 from network.scenario.wording import closest
 from network.table import Table, write_csv
 
 if TYPE_CHECKING:
     from network.graph import RoadGraph
+    from network.scenario import Scenario
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
     """Always metric, whatever units the scenario is written or shown in."""
 
+    scenario: "Scenario"
     summary: dict[str, Any]
     roads: Table
     """Means and sums by road and output interval."""
@@ -30,6 +33,8 @@ class Result:
     """Travel times by route and time of departure."""
     meters: Table
     bottlenecks: Table
+    assignment: Table
+    """The equilibrium flow by road and period, where the scenario has trips."""
     field: dict[str, NDArray[Any]]
     """Mean density and speed by interval and cell, with the places and times of both axes."""
     graph: "RoadGraph"
@@ -49,16 +54,27 @@ class Result:
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write `summary.json`, a CSV file for each table, and `field.npz`.
 
-        An empty table of detectors, routes or meters is written only over an earlier run's.
+        A table that the scenario gives no rows to is written only over an earlier run's. Where
+        roads have places, `roads.geojson` is written too.
         """
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         summary = json.dumps(self.summary, indent=2, ensure_ascii=False)
         (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")
-        for name in ("roads", "final", "bottlenecks", "detectors", "routes", "meters"):
+        for name in (
+            "roads",
+            "final",
+            "bottlenecks",
+            "detectors",
+            "routes",
+            "meters",
+            "assignment",
+        ):
             table = getattr(self, name)
             if not table and name != "bottlenecks" and not (folder / f"{name}.csv").exists():
                 continue
             with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
                 write_csv(file, table.columns, table)
         np.savez_compressed(folder / "field.npz", allow_pickle=False, **self.field)
+        if has_map(self.scenario):
+            write_geojson(folder / "roads.geojson", self.scenario, self.roads)

@@ -1,7 +1,7 @@
 """Run a scenario, at once or step by step."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from network import steering
 from network.engine import Engine, Progress
@@ -12,6 +12,9 @@ from network.road_solver import RoadSolver
 from network.scenario import Scenario, Source, load
 from solver.jit import announcing_compilation
 
+if TYPE_CHECKING:
+    from network.assignment import Assigned
+
 _SMALLEST = {
     "duration": "1 s",
     "roads": [{"id": "road", "from": "A", "to": "B", "length": "100 m", "lanes": 1}],
@@ -19,13 +22,23 @@ _SMALLEST = {
 
 
 class Simulation:
-    """A run that its caller moves on. `source` and `set` are as for `load`."""
+    """A run that its caller moves on. The arguments are those of `run`."""
 
-    def __init__(self, source: Source, set: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        set: Mapping[str, Any] | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> None:
         self.scenario = load(source, set)
+        self._progress = progress
+        self._assigned = _assign(self.scenario, progress) if self.scenario.trips else None
         self.graph = build_graph(self.scenario)
         """A MultiDiGraph. Each edge has its road's id as key, and a `solver`."""
-        self._engine = Engine(self.scenario, self.graph)
+        self._engine = Engine(
+            self._assigned.scenario if self._assigned else self.scenario, self.graph
+        )
         for *_, edge in self.graph.edges(data=True):
             edge["solver"] = RoadSolver(self._engine, edge["road"])
 
@@ -53,17 +66,26 @@ class Simulation:
         """Hold all traffic on a road to a speed such as `"80 km/h"`. None lifts the limit."""
         steering.set_limit(self._engine, road, limit)
 
-    def finish(self, progress: Progress | None = None) -> Result:
-        """Run to the end. `progress` gets the fraction done, and may raise to stop the run."""
-        self._engine.advance_to(progress=progress)
-        return report(self._engine, self.graph)
+    def finish(self) -> Result:
+        """Run to the end."""
+        self._engine.advance_to(progress=self._progress)
+        return report(self._engine, self.graph, self._assigned)
 
 
 def run(
     source: Source, set: Mapping[str, Any] | None = None, *, progress: Progress | None = None
 ) -> Result:
-    """Simulate a scenario, a scenario file or a networkx graph in this process."""
-    return Simulation(source, set).finish(progress)
+    """Simulate a scenario, a scenario file or a networkx graph in this process.
+
+    `progress` is given the fraction done now and then, and may raise to stop the run.
+    """
+    return Simulation(source, set, progress=progress).finish()
+
+
+def _assign(scenario: Scenario, progress: Progress | None) -> "Assigned":
+    from network.assignment import assign  # scipy is slow to import, and most runs do without
+
+    return assign(scenario, lambda: progress and progress(0.0))
 
 
 def compile_solver(

@@ -4,17 +4,17 @@ import bz2
 import gzip
 import io
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from xml.parsers import expat
 
 from network.errors import Problem, ScenarioError
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 
-_UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
+_UNPACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
 _BLOCK = 1 << 20
 
 

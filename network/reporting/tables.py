@@ -1,6 +1,6 @@
 """The columns of each result table, under their metric names."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,9 @@ from network.measures import (
 from network.reporting.units import shown_units
 from solver.arrays import Floats, floats
 from solver.particles import Particles, speed_variance
+
+if TYPE_CHECKING:
+    from network.assignment import Assigned
 
 Columns = dict[str, NDArray[Any]]
 
@@ -112,6 +115,17 @@ def bottlenecks(engine: Engine) -> Columns:
         **_clock_times(engine, start),
         "longest_queue_km": floats([each.longest_queue for each in found]) / km,
         "delay_hours": floats([each.delay for each in found]) / hour,
+    }
+
+
+def assignment(engine: Engine, assigned: "Assigned | None") -> Columns:
+    start = assigned.starts if assigned else floats([])
+    flows = {road.id: assigned.flows[road.id] for road in engine.scenario.roads} if assigned else {}
+    return {
+        "road": np.repeat(np.array(list(flows), dtype=str), start.size),
+        "start_s": np.tile(start, len(flows)),
+        "end_s": np.tile(np.append(start, engine.scenario.duration)[1:], len(flows)),
+        "flow_veh_h": np.ravel(list(flows.values())) * shown_units(engine.scenario)[1],
     }
 
 

@@ -18,6 +18,7 @@ from service.cli.options import (
 )
 from service.cli.progress import follow, say
 from service.client import Client
+from service.errors import RequestError
 from service.status import Status
 
 
@@ -120,14 +121,31 @@ def delete(run_id: RunId) -> None:
 
 def export(
     run_id: RunId,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write it here. A .geojson file gets results by road instead."
+        ),
+    ] = None,
 ) -> None:
     """Print the complete scenario of a run, to repeat or change it."""
     from network.scenario.writing import as_text
 
     with Client() as client:
         document = client.export(run_id)
+        if out and out.suffix.lower() == ".geojson":
+            _export_map(client, run_id, document, out)
+            return
     if out is None:
         typer.echo(as_text(document), nl=False)
     else:
         out.write_text(as_text(document, as_json=out.suffix.lower() == ".json"), encoding="utf-8")
+
+
+def _export_map(client: Client, run_id: str, document: dict[str, Any], out: Path) -> None:
+    from network.geojson import has_map, write_geojson
+    from network.scenario import load
+
+    if not has_map(scenario := load(document)):
+        raise RequestError.about("--out", "this scenario gives no places for its nodes or roads")
+    write_geojson(out, scenario, client.roads(run_id))

@@ -178,12 +178,12 @@ def test_unfinished_runs_are_taken_up_again(serve, cases, tmp_path):
     bare = {"PATH": home, "TMPDIR": home}
     with serve(home, **bare) as service:
         assert any("valkey" in process.exe() for process in service.descendants())
-        slow = {"numerics.cell_length": "10 m"}
+        slow = {"numerics.cell_length": "6 m"}
         interrupted = service.client.submit(cases / "corridor-50km.yaml", slow)["id"]
-        waiting = service.client.submit(QUIET_ROAD)["id"]
         deadline = time.monotonic() + 200
         while service.client.run(interrupted)["progress"] == 0 and time.monotonic() < deadline:
             time.sleep(0.05)
+        waiting = service.client.submit(QUIET_ROAD)["id"]
         with pytest.raises(ConflictError):
             service.client.roads(waiting)
         assert service.stop() == (0, [])
@@ -228,7 +228,7 @@ def test_a_taken_port_is_explained(roadwave, tmp_path):
         port = taken.getsockname()[1]
         done = roadwave("serve", "--port", port, ROADWAVE_HOME=tmp_path)
     assert done.returncode == 1
-    assert f"port {port}: address already in use" in done.stderr
+    assert f"port {port} of 127.0.0.1: address already in use" in done.stderr
 
 
 def test_demo_leaves_nothing_behind(roadwave, tmp_path):

@@ -1,0 +1,80 @@
+"""Wardrop's user equilibrium, by biconjugate Frank-Wolfe (Mitradjieva and Lindberg, 2013).
+
+A road's cost is the BPR function t₀ (1 + α (flow / capacity)^β).
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from network.assignment.paths import Paths
+from solver.arrays import Floats
+
+MAX_ITERATIONS = 1000
+_LEAST_NEW = 0.01
+"""The least weight of the newest paths in a direction, without which the search can stall."""
+
+
+class Costs(NamedTuple):
+    free_time: Floats
+    capacity: Floats
+    alpha: float
+    beta: float
+
+    def at(self, flow: Floats) -> Floats:
+        return self.free_time * (
+            1 + self.alpha * (np.maximum(flow, 0) / self.capacity) ** self.beta
+        )
+
+    def slope(self, flow: Floats) -> Floats:
+        load = (np.maximum(flow, 0) / self.capacity) ** (self.beta - 1)
+        return self.free_time * self.alpha * self.beta * load / self.capacity
+
+
+def equilibrium(
+    paths: Paths, costs: Costs, trips: Floats, goal: float, pause: Callable[[], object]
+) -> tuple[Floats, float]:
+    """The vector of flows, and its relative gap: the share of time that rerouting would save."""
+    roads = costs.capacity.size
+    flows = paths.load(costs.free_time, trips)
+    if not trips.any():
+        return flows, 0.0
+    earlier: list[Floats] = []
+    for _ in range(MAX_ITERATIONS):
+        pause()
+        flow = flows[:roads]
+        cost = costs.at(flow)
+        shortest = paths.load(cost, trips)
+        gap = float(1 - (cost @ shortest[:roads]) / (cost @ flow))
+        if gap <= goal:
+            break
+        target = _conjugate(shortest, earlier, flow, costs.slope(flow))
+        if cost @ (target[:roads] - flow) >= 0:
+            target, earlier = shortest, []
+        step = _line_search(costs, flow, target[:roads] - flow)
+        flows += step * (target - flows)
+        earlier = [target, *earlier[:1]] if step < 1 else []
+    return flows, gap
+
+
+def _conjugate(shortest: Floats, earlier: list[Floats], flow: Floats, slope: Floats) -> Floats:
+    """Mix in the last targets, so that the new direction does not undo the last steps."""
+    while earlier:
+        old = np.array([target[: flow.size] - flow for target in earlier])
+        weighted = old * slope
+        new = shortest[: flow.size] - flow
+        weights = np.linalg.lstsq(weighted @ old.T, -weighted @ new)[0]
+        if weights.min() >= 0 and weights.sum() < 1 / _LEAST_NEW:
+            mixed: Floats = (shortest + weights @ earlier) / (1 + weights.sum())
+            return mixed
+        earlier = earlier[:-1]
+    return shortest
+
+
+def _line_search(costs: Costs, flow: Floats, direction: Floats) -> float:
+    def descent(step: float) -> float:
+        return float(costs.at(flow + step * direction) @ direction)
+
+    return 1.0 if descent(1.0) <= 0 else float(brentq(descent, 0.0, 1.0, xtol=1e-14))

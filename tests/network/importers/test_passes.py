@@ -1,0 +1,110 @@
+"""The shared passes and the writer, on drafts made by hand."""
+
+import gzip
+import json
+
+import pytest
+
+import roadwave
+from network.importers import import_network, sources
+from network.importers.draft import Draft, Link
+from network.importers.options import Options
+from network.importers.passes import PASSES
+from network.importers.saving import save
+from tests.builders import assert_balanced
+
+
+def imported(tmp_path, links, name="net.yaml", **more):
+    draft = Draft("test", **more)
+    for link in links:
+        draft.add(link)
+    for improve in PASSES:
+        improve(draft)
+    save(draft, tmp_path / name)
+    return roadwave.load(tmp_path / name), str(draft.account)
+
+
+def test_what_is_missing_is_guessed_and_said(tmp_path):
+    links = [Link("a", "A", "B", "motorway"), Link("lost", "B", "X", "off_ramp")]
+    scenario, account = imported(
+        tmp_path, links, places={"A": (9, 50), "B": (9, 50.01)}, geographic=True
+    )
+    (road,) = scenario.roads
+    assert (road.length, road.lanes, road.free_speed * 3.6) == pytest.approx((1111.95, 2, 110))
+    assert "whose length is unknown (1; lost)" in account and "no speed, taken as 110" in account
+    assert "PLACEHOLDER" in account and "PLACEHOLDER" in scenario.description
+
+
+@pytest.mark.parametrize(("speed", "lanes", "capacity"), [(30, 1, 7.2), (3, None, 1), (2, 2, None)])
+def test_any_capacity_and_speed_give_a_valid_road(tmp_path, speed, lanes, capacity):
+    (road,) = imported(tmp_path, [Link("a", "A", "B", "street", 500, lanes, speed, capacity)])[
+        0
+    ].roads
+    assert road.free_speed == pytest.approx(speed)
+    assert road.lanes * road.capacity_per_lane == pytest.approx(capacity or 0.2464, rel=1e-5)
+
+
+def test_links_that_differ_in_nothing_become_one_road(tmp_path):
+    lanes = [2, 2, 2, 3]
+    links = [
+        Link(f"w{i}", f"n{i}", f"n{i + 1}", "motorway", 100, n, source_ids=[f"w{i}"])
+        for i, n in enumerate(lanes)
+    ]
+    first, second = imported(tmp_path, links[::-1])[0].roads[::-1]
+    assert (first.length, first.source_id, first.target, second.lanes) == (300, "w0;w1;w2", "n3", 3)
+
+
+@pytest.mark.parametrize("name", ["net.yaml", "net.json"])
+def test_placeholder_traffic_is_light_on_a_closed_grid_with_awkward_ids(tmp_path, name):
+    steps = [
+        ((x, y), (x + dx, y + dy))
+        for x in range(5)
+        for y in range(5)
+        for dx, dy in ((0, 1), (1, 0))
+    ]
+    pairs = [pair for a, b in steps if max(b) < 5 for pair in ((a, b), (b, a))]
+    links = [Link(f"-{a}{b}", f"={a}", f"={b}", "street", 200.125) for a, b in pairs]
+    scenario, _ = imported(tmp_path, links, name)
+    assert [(road.id, road.source, road.length) for road in scenario.roads] == [
+        (link.id, link.source, 200.125) for link in links
+    ]
+    result = roadwave.run(scenario)
+    assert_balanced(result)
+    assert result.summary["warnings"] == [] and result.roads["queue_km"].max() == 0
+    assert result.roads.where(end_s=3600)["outflow_veh_h"].min() > 0
+
+
+def test_placeholder_traffic_is_thinned_for_a_narrow_road(tmp_path):
+    links = [Link(f"in{i}", f"O{i}", "A", "motorway", 500, 4) for i in range(3)]
+    scenario, _ = imported(tmp_path, [*links, Link("narrow", "A", "B", "motorway", 500, 1)])
+    assert 0.4 * 2100 < roadwave.run(scenario).road("narrow")["outflow_veh_h"][-1] <= 0.6 * 2100
+
+
+def test_results_go_to_a_gis(tmp_path):
+    line = [(9, 50), (9.005, 50.005), (9, 50.01)]
+    link = Link("a", "A", "B", "motorway", 1000, name="Süd", source_ids=["7"], geometry=line)
+    scenario, _ = imported(tmp_path, [link], geographic=True, demand={"a": {0: 0.25}})
+    roadwave.run(scenario, {"warm_up": "10 min"}).save(tmp_path)
+    (feature,) = json.loads((tmp_path / "roads.geojson").read_text(encoding="utf-8"))["features"]
+    assert feature["geometry"] == {"type": "LineString", "coordinates": [list(p) for p in line]}
+    expected = {"name": "Süd", "source_id": "7", "flow_veh_h": 900, "vehicle_km": 750}
+    assert {key: feature["properties"][key] for key in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"just some words", "none of the known formats"),
+        (b"", "none of the known formats"),
+        (gzip.compress(b"<osm version='0.6'>" + bytes(range(48, 58)) * 9999)[:-20], "cut short"),
+        (gzip.compress(b"<osm version='0.6'>" + b" " * 3_000_000), "over 2 MB"),
+        (b"<!DOCTYPE osm [<!ENTITY a 'aaaa'>]><osm version='0.6'>&a;</osm>", "XML entity"),
+    ],
+    ids=["words", "empty", "truncated", "bomb", "entity"],
+)
+def test_a_bad_source_is_refused_and_nothing_is_written(tmp_path, monkeypatch, content, cause):
+    monkeypatch.setattr(sources, "MAX_UNPACKED_BYTES", 2_000_000)
+    (tmp_path / "source").write_bytes(content)
+    with pytest.raises(roadwave.ScenarioError, match=cause):
+        import_network(tmp_path / "source", tmp_path / "out" / "net.yaml", Options())
+    assert not (tmp_path / "out").exists()
