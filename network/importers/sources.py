@@ -11,6 +11,7 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from network.errors import Problem, ScenarioError
+from network.scenario.text import read_text
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 
@@ -83,3 +84,11 @@ class _Bounded(io.RawIOBase):
             limit = MAX_UNPACKED_BYTES // 1_000_000
             raise refusal(self._path, f"it holds over {limit:,} MB; cut out a smaller area first")
         return size
+
+
+def text_of(path: Path) -> str:
+    """A text file's content, whatever its encoding."""
+    try:
+        return read_text(path)
+    except ValueError as error:
+        raise refusal(path, str(error)) from None

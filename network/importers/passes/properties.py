@@ -8,9 +8,9 @@ from network.scenario.roads import CRITICAL_SHARE, STANDARD
 
 _KM_H = 1 / 3.6
 _SHORTEST = 0.1
-_SLOWEST, _FASTEST = 5 * _KM_H, 180 * _KM_H
+SLOWEST, FASTEST = 5 * _KM_H, 180 * _KM_H
 """The fastest road sets the time step of all."""
-_MOST_PER_LANE = 2600 / 3600
+MOST_PER_LANE = 2600 / 3600
 _MOST_LANES = 100
 _USUAL_LANES = {"motorway": 2}
 
@@ -41,8 +41,8 @@ def fill_speeds(draft: Draft) -> None:
             link.free_speed = STANDARD[link.kind]["free_speed"]
             taken = f"taken as {link.free_speed / _KM_H:.0f} km/h"
             draft.account.guessed(f"roads of kind {link.kind} with no speed, {taken}", link.id)
-        elif not _SLOWEST <= link.free_speed <= _FASTEST:
-            link.free_speed = min(max(link.free_speed, _SLOWEST), _FASTEST)
+        elif not SLOWEST <= link.free_speed <= FASTEST:
+            link.free_speed = min(max(link.free_speed, SLOWEST), FASTEST)
             taken = f"{link.free_speed / _KM_H:.0f} km/h"
             draft.account.guessed(f"speeds beyond {taken}, taken as that", link.id)
 
@@ -81,4 +81,4 @@ def _most_per_lane(link: Link) -> float:
     """Just under where congestion would travel back as fast as free traffic drives."""
     assert link.free_speed
     jam_density = STANDARD[link.kind]["jam_density_per_lane"]
-    return min(0.99 * jam_density * link.free_speed / (1 + 1 / CRITICAL_SHARE), _MOST_PER_LANE)
+    return min(0.99 * jam_density * link.free_speed / (1 + 1 / CRITICAL_SHARE), MOST_PER_LANE)
