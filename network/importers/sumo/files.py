@@ -49,6 +49,9 @@ class Item(NamedTuple):
         text = self.text(key)
         if not text and default is not None:
             return default
+        return self.as_number(key, text, least)
+
+    def as_number(self, key: str, text: str, least: float = 0.0) -> float:
         with suppress(ValueError):
             if math.isfinite(value := float(text)) and value >= least:
                 return value

@@ -1,0 +1,113 @@
+"""The edges that a vehicle, trip or flow drives along."""
+
+import re
+from collections import defaultdict
+from itertools import pairwise
+
+import networkx as nx
+
+from network.importers.sumo.files import Item
+from network.importers.sumo.roads import Layout
+
+ROUTES = ("route", "routeDistribution")
+_MOST_REPEATS = 1000
+
+Route = tuple[str, ...]
+Choice = list[tuple[Route, float]]
+"""Routes, with the share that takes each."""
+Stop = str | tuple[str, str]
+"""An edge, or an attribute such as `fromTaz` with its value."""
+
+
+class Router:
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._named: dict[str, Item] = {}
+        self._paths: dict[tuple[Stop, Stop], Route] = {}
+        self._graph: nx.DiGraph[Stop] = nx.DiGraph()
+        self._graph.add_edges_from(layout.connections.edges)
+        self._seconds: dict[Stop, float] = defaultdict(float)
+        for name, edge in layout.edges.items():
+            self._seconds[name] = (edge.link.length or 0) / (edge.link.free_speed or 1)
+            self._graph.add_edge(("fromJunction", edge.junctions[0]), name)
+            self._graph.add_edge(name, ("toJunction", edge.junctions[1]))
+
+    def define(self, item: Item) -> None:
+        """Take note of a route, a distribution or a zone."""
+        if item.tag in ROUTES:
+            for route in (*item.children("route"), item):
+                if route.text("id") and not route.text("refId"):
+                    self._named.setdefault(route.text("id"), route)
+            return
+        zone, both = item.text("id"), item.text("edges").split()
+        for name in (*both, *(source.text("id") for source in item.children("tazSource"))):
+            self._graph.add_edge(("fromTaz", zone), name)
+        for name in (*both, *(sink.text("id") for sink in item.children("tazSink"))):
+            self._graph.add_edge(name, ("toTaz", zone))
+
+    def given(self, item: Item) -> Choice | None:
+        """The routes that a vehicle names or holds, if it does."""
+        if item.text("route"):
+            choice = self._choice(self._look_up(item, item.text("route")))
+        elif held := item.children(*ROUTES):
+            choice = self._choice(held[0])
+        else:
+            return None
+        first, last = (item.text(key) for key in ("departEdge", "arrivalEdge"))
+        part = slice(
+            int(first) if first.isdecimal() else 0, int(last) + 1 if last.isdecimal() else None
+        )
+        return [(route[part], share) for route, share in choice]
+
+    def fastest(self, item: Item) -> Route:
+        """On empty roads. Empty if there is no way."""
+        stops = [_end(item, "from"), *item.text("via").split(), _end(item, "to")]
+        legs = [self._path(a, b) for a, b in pairwise(stops)]
+        return legs[0] + tuple(name for leg in legs[1:] for name in leg[1:]) if all(legs) else ()
+
+    def is_open(self, route: Route) -> bool:
+        graph = self._layout.connections
+        return (
+            bool(route) and route[0] in graph and all(graph.has_edge(*p) for p in pairwise(route))
+        )
+
+    def _path(self, start: Stop, end: Stop) -> Route:
+        if (start, end) not in self._paths:
+            try:
+                stops = nx.shortest_path(self._graph, start, end, lambda _, b, __: self._seconds[b])
+            except (nx.NodeNotFound, nx.NetworkXNoPath):
+                stops = []
+            self._paths[start, end] = tuple(stop for stop in stops if isinstance(stop, str))
+        return self._paths[start, end]
+
+    def _look_up(self, item: Item, name: str) -> Item:
+        if name not in self._named:
+            raise item.fault(f"no file defines its route {name!r}")
+        return self._named[name]
+
+    def _choice(self, item: Item) -> Choice:
+        if item.tag == "route":
+            return [(self._edges(item), 1.0)]
+        names, weights = (re.findall(r"[^\s,]+", item.text(k)) for k in ("routes", "probabilities"))
+        weights += ["1"] * (len(names) - len(weights))
+        choice = [
+            (self._edges(self._look_up(item, name)), item.as_number("probabilities", weight))
+            for name, weight in zip(names, weights, strict=False)
+        ]
+        choice += [(self._edges(r), r.number("probability", 1.0)) for r in item.children("route")]
+        total = sum(weight for _, weight in choice)
+        if not total:
+            raise item.fault("it has no route with a probability above 0")
+        return [(route, weight / total) for route, weight in choice if weight]
+
+    def _edges(self, route: Item) -> Route:
+        if route.text("refId"):
+            route = self._look_up(route, route.text("refId"))
+        if (repeats := int(route.number("repeat", 0))) > _MOST_REPEATS:
+            raise route.fault(f"it repeats more than {_MOST_REPEATS:,} times")
+        return tuple((route.text("edges") or route.element.text or "").split()) * (1 + repeats)
+
+
+def _end(item: Item, side: str) -> Stop:
+    zones = [(key, item.text(key)) for key in (f"{side}Taz", f"{side}Junction") if item.text(key)]
+    return item.text(side) or (zones[0] if zones else "")
