@@ -1,4 +1,4 @@
-"""The scenario file: read from YAML, JSON, CSV tables or a graph, checked, and converted to SI.
+"""The scenario file: read from YAML, JSON, tables or a graph, checked, and converted to SI.
 
     source → document (as written) → entries (SI) → checks across entries → Scenario
 
@@ -13,6 +13,8 @@ from network.scenario.series import Series, Steps
 from network.scenario.units import parse_bare_time, parse_duration
 
 if TYPE_CHECKING:
+    from network.scenario.cells import Numbers, Row, Sheet
+    from network.scenario.dates import Dates
     from network.scenario.desired_speed import SpeedTable, Window
     from network.scenario.entries import LEAVE, Detector, Route
     from network.scenario.loading import Source, load, load_to_save
@@ -27,8 +29,14 @@ if TYPE_CHECKING:
         Trip,
         VariableLimit,
     )
+    from network.scenario.sheets import read_sheet
 else:
     _MODULES = {
+        "Numbers": "cells",
+        "Row": "cells",
+        "Sheet": "cells",
+        "Dates": "dates",
+        "read_sheet": "sheets",
         "LEAVE": "entries",
         "Detector": "entries",
         "Route": "entries",
@@ -58,13 +66,17 @@ __all__ = [
     "LEAVE",
     "Alinea",
     "Clock",
+    "Dates",
     "Detector",
     "Meter",
+    "Numbers",
     "Restriction",
     "Road",
     "Route",
+    "Row",
     "Scenario",
     "Series",
+    "Sheet",
     "Signal",
     "Source",
     "SpeedTable",
@@ -77,4 +89,5 @@ __all__ = [
     "parse_assignment",
     "parse_bare_time",
     "parse_duration",
+    "read_sheet",
 ]

@@ -3,14 +3,16 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from network.scenario.text import MAX_BYTES
 from network.scenario.wording import quoted
 
+TITLE_ROWS = 30
+
 _DELIMITERS = ",;\t|"
-_TITLE_ROWS = 30
+_DECLARED = re.compile(r'"?sep=([^\w" ])', re.IGNORECASE)  # Excel's first line
 _END = "\0"  # no text holds it
 _GUARDED = ("'=", "'+", "'-", "'@")
 """CSV writers, ours too, put an apostrophe before text that a spreadsheet would evaluate."""
@@ -35,21 +37,52 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def split_rows(text: str, is_heading: Callable[[str], bool]) -> tuple[list[Row], str]:
-    """The header and the non-blank rows below it, and the delimiter. Raises ValueError.
+class Exact(str):
+    """A workbook's own number, perhaps with a unit. Its notation is never in doubt."""
 
-    The header is the early row that, under some delimiter, has the most known headings.
+
+class Sheet(NamedTuple):
+    """A table as text. Cells are trimmed, blank rows are left out, and rows may be short."""
+
+    name: str
+    """The file, or `file#sheet`."""
+    header: Row
+    rows: list[Row]
+    delimiter: str
+    """Empty for a workbook."""
+    warnings: tuple[str, ...] = ()
+
+    def place(self, line: int, position: int | None = None) -> str:
+        """For a message: the file and line, or in a workbook the sheet and cell."""
+        column = "" if self.delimiter or position is None else column_letters(position)
+        return f"{self.name}:{column}{line}"
+
+    def cells(self, *positions: int) -> Iterator[str]:
+        """All that stands in these columns."""
+        return (cells[i] for _, cells in self.rows for i in positions if i < len(cells))
+
+
+def column_letters(position: int) -> str:
+    before, letter = divmod(position, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + letter)
+
+
+def split_sheet(text: str, file: str, is_heading: Callable[[str], bool]) -> Sheet | None:
+    """The header is the early row that, under some delimiter, has the most known headings.
+
+    Raises ValueError with the cause.
     """
-    lines = text.split("\n", _TITLE_ROWS)[:_TITLE_ROWS]
+    lines = text.split("\n", TITLE_ROWS)[:TITLE_ROWS]
+    declared = _DECLARED.match(lines[0])
     candidates = [
         (sum(map(is_heading, _split_line(line, delimiter))), skipped, delimiter)
         for skipped, line in enumerate(lines)
-        for delimiter in _DELIMITERS
+        for delimiter in (declared[1] if declared else _DELIMITERS)
         if delimiter in line
     ]
     headings, skipped, delimiter = max(candidates, key=lambda c: c[0], default=(0, 0, ""))
     if not headings:
-        return [], ""
+        return None
     body = io.StringIO(text.split("\n", skipped)[-1] + f"\n{_END}")
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
     rows, line = [], skipped + 1
@@ -65,7 +98,7 @@ def split_rows(text: str, is_heading: Callable[[str], bool]) -> tuple[list[Row],
         raise ValueError(f"cannot read line {line}: {error}") from None
     if (last := rows.pop()).cells != [_END]:
         raise ValueError(f"a quotation mark on line {last.line} is never closed")
-    return rows, delimiter
+    return Sheet(file, rows[0], rows[1:], delimiter)
 
 
 def _split_line(line: str, delimiter: str) -> list[str]:
@@ -77,7 +110,7 @@ class Numbers:
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         marks: set[str] = set()
-        for cell in {cell for cell in cells if not cell.isdigit()}:
+        for cell in {cell for cell in cells if not cell.isdigit() and type(cell) is not Exact}:
             if _FRACTION.fullmatch(cell):
                 marks.add(".")
             elif (match := _DIGITS.fullmatch(cell)) and len(readings := _readings(match[1])) == 1:
@@ -94,6 +127,8 @@ class Numbers:
             return None
         if len(set(readings.values())) == 1:
             return readings.popitem()[1], match[2]
+        if isinstance(cell, Exact):
+            return readings["."], match[2]
         if self.mark:
             return readings[self.mark], match[2]
         if self.delimiter == "," and "," not in match[1]:

@@ -12,6 +12,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
+from network.scenario.dates import Dates
 from network.scenario.units import NUMBER, parse_duration
 from network.scenario.wording import closest, quoted
 
@@ -21,17 +22,18 @@ Moment = float | time | datetime
 DAY = 86400.0
 _UNDATED = date(2001, 1, 1)
 _YEARS = range(1900, 3000)
-_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
-_DATED = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T\s]\s*(.+))?")
+_TIME_OF_DAY = re.compile(
+    r"(\d\d?)(?::(\d\d)(?::(\d\d))?|(?=\s*[ap]))\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE
+)
+_END_OF_DAY = re.compile(r"24:00(?::00)?")
+_DATED = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T\s]\s*(.+))?")
 _OFFSET = re.compile(rf"{NUMBER}\s*[A-Za-z]*")
 
 
 @lru_cache(maxsize=4096)
 def parse_moment(text: str) -> Moment:
     """Read `20 min`, `06:30` or `2025-03-04 06:30`. Raises ValueError with the cause."""
-    text = text.strip()
-    if _OFFSET.fullmatch(text):
-        return parse_duration(text)
+    text = Dates().year_first(text.strip())
     try:
         if _TIME_OF_DAY.fullmatch(text):
             return _time_of_day(text)
@@ -39,15 +41,32 @@ def parse_moment(text: str) -> Moment:
             day = date(int(match[1]), int(match[2]), int(match[3]))
             if day.year not in _YEARS:
                 raise ValueError(f"year must be in {_YEARS[0]}..{_YEARS[-1]}")
+            day += timedelta(days=is_end_of_day(match[4] or ""))
             return datetime.combine(day, _time_of_day(match[4] or "00:00"))
     except ValueError as error:
         raise ValueError(f"{quoted(text)} is not a valid time: {error}") from None
+    if _OFFSET.fullmatch(text):
+        return parse_duration(text)
     raise ValueError(
         f"cannot read {quoted(text)} as a time; write it like 20 min, 06:30 or 2025-03-24 06:30"
     )
 
 
+def is_end_of_day(text: str) -> bool:
+    """`24:00` reads as the time of day 00:00, but belongs to the day before."""
+    return bool(_END_OF_DAY.fullmatch(text.strip()))
+
+
+def parse_beginning(text: str) -> Moment:
+    """A moment at which something starts. Raises ValueError with the cause."""
+    if is_end_of_day(text):
+        raise ValueError(f"{quoted(text)} can only be an end; start at 00:00")
+    return parse_moment(text)
+
+
 def _time_of_day(text: str) -> time:
+    if is_end_of_day(text):
+        return time()
     match = _TIME_OF_DAY.fullmatch(text)
     if not match:
         return time.fromisoformat(text)
@@ -56,12 +75,13 @@ def _time_of_day(text: str) -> time:
         if not 1 <= hour <= 12:
             raise ValueError("hour must be in 1..12 with am or pm")
         hour = hour % 12 + (12 if match[4] in "pP" else 0)
-    return time(hour, int(match[2]), int(match[3] or 0))
+    return time(hour, int(match[2] or 0), int(match[3] or 0))
 
 
 def parse_start(text: str) -> time | datetime:
     """Read the start of a run. Raises ValueError with the cause."""
-    if _OFFSET.fullmatch(text.strip()) or isinstance(start := parse_moment(text), float):
+    is_offset = _OFFSET.fullmatch(text.strip()) and not _TIME_OF_DAY.fullmatch(text.strip())
+    if is_offset or isinstance(start := parse_beginning(text), float):
         raise ValueError(f"expected a start such as 06:30 or 2025-03-24 06:30, not {quoted(text)}")
     return start
 
@@ -118,6 +138,8 @@ class Clock:
         moment = parse_moment(text)
         if not isinstance(moment, time):
             return self.once(moment)
+        if is_end_of_day(text):
+            return self.on_day(1, moment)
         occurrences = [self.on_day(day, moment) for day in (-1, 0, 1)]
         return min(occurrences, key=self._distance_from_run)
 

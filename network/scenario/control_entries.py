@@ -17,7 +17,7 @@ class Named(OnDays):
 class Timed(Named):
     """An entry that may be in force for a part of the run only."""
 
-    start: fields.WrittenMoment | None = None
+    start: fields.Beginning | None = None
     end: fields.WrittenMoment | None = None
     duration: fields.Duration | None = None
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, PlainValidator, TypeAdapter, ValidationInfo
 
 from network.scenario import units
-from network.scenario.clock import Moment, find_zone, parse_moment, parse_start
+from network.scenario.clock import Moment, find_zone, parse_beginning, parse_moment, parse_start
 from network.scenario.days import Days, parse_days
 from network.scenario.document import ID, MAX_ID
 from network.scenario.series import Series
@@ -189,6 +189,7 @@ Switch = Annotated[bool, PlainValidator(_switch, json_schema_input_type=bool | s
 Format = Annotated[int, PlainValidator(_format, json_schema_input_type=int | str)]
 DaysOfWeek = Annotated[Days, PlainValidator(_days, json_schema_input_type=list[str] | str)]
 Start = Annotated[Text, _readable_by(parse_start)]
+Beginning = Annotated[Text, _readable_by(parse_beginning)]
 WrittenMoment = Annotated[Text, _readable_by(parse_moment)]
 Timezone = Annotated[Text, _readable_by(find_zone)]
 _MomentText = Annotated[str, AfterValidator(_moment)]

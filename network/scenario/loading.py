@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from network.errors import Problem, ScenarioError
 from network.scenario.building import build
+from network.scenario.columns import TABLES
 from network.scenario.document import REFUSED, Block, Findings, adopt
 from network.scenario.graphs import graph_document
 from network.scenario.markup import parse_markup
 from network.scenario.overrides import SOURCE, assign, parse_path
 from network.scenario.resolved import Scenario
-from network.scenario.tables import TABLES, read_table
-from network.scenario.text import read_text
+from network.scenario.tables import read_table
+from network.scenario.text import decode, read_bytes
 from network.scenario.wording import quoted
 
 if TYPE_CHECKING:
@@ -45,8 +46,9 @@ def load_to_save(source: Source) -> tuple[str, dict[str, Any]]:
 
 def _gather(source: Any, overrides: Mapping[str, Any]) -> Findings:
     folder = None
+    warnings: tuple[str, ...] = ()
     if isinstance(source, str | os.PathLike):
-        document, problems = _read_file(Path(source))
+        document, problems, warnings = _read_file(Path(source))
         folder = Path(source).parent
     elif isinstance(source, Mapping):
         document, problems = adopt(source), []
@@ -59,6 +61,7 @@ def _gather(source: Any, overrides: Mapping[str, Any]) -> Findings:
 
     findings = Findings(document)
     findings.problems += problems
+    findings.warnings += warnings
     for path, value in sorted(overrides.items(), key=_closure_first):
         try:
             steps = parse_path(path)
@@ -78,10 +81,10 @@ def _closure_first(override: tuple[str, Any]) -> bool:
     return not override[0].startswith(("model", "units"))
 
 
-def _read_file(path: Path) -> tuple[Block, list[Problem]]:
+def _read_file(path: Path) -> tuple[Block, list[Problem], tuple[str, ...]]:
     file = str(path).encode(errors="replace").decode()
     try:
-        text = read_text(path)
+        text, warnings = decode(read_bytes(path), file)
     except ValueError as error:
         raise ScenarioError([Problem("", str(error), file)]) from None
     document, problems = parse_markup(text, file)
@@ -91,7 +94,7 @@ def _read_file(path: Path) -> tuple[Block, list[Problem]]:
         raise ScenarioError([Problem("", cause, file)])
     if document.get("name") is None:
         document["name"] = Path(file).stem
-    return document, problems
+    return document, problems, warnings
 
 
 def _inline(key: str, folder: Path | None, findings: Findings) -> None:

@@ -8,7 +8,7 @@ from datetime import time
 from functools import lru_cache
 from typing import NamedTuple, Self
 
-from network.scenario.clock import DAY, Clock, Moment
+from network.scenario.clock import DAY, Clock, Moment, is_end_of_day
 from network.scenario.wording import quoted
 
 
@@ -40,11 +40,14 @@ class Series:
             raise ValueError("is empty; give one value, or {time: value}")
         spelling: dict[Moment, str] = {}
         for text in written:
-            if (first := spelling.setdefault(parse(text), text)) != text:
+            first = spelling.setdefault(parse(text), text)
+            # A day's table may close at 24:00 with the value that it began with.
+            closes_day = is_end_of_day(first) != is_end_of_day(text)
+            if first != text and not (closes_day and written[first] == written[text]):
                 raise ValueError(f"{quoted(first)} and {quoted(text)} are the same time")
         if len({isinstance(moment, time) for moment in spelling}) > 1:
             raise ValueError("mixes times of day, which repeat daily, with offsets or dates")
-        return cls(dict(zip(spelling, written.values(), strict=True)))
+        return cls({moment: written[text] for moment, text in spelling.items()})
 
     def size(self, clock: Clock) -> int:
         """About how many steps `over` lays out, known before the work is done."""

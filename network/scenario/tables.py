@@ -1,90 +1,47 @@
-"""CSV tables, rewritten as the entries that a scenario file would list."""
+"""Tables, rewritten as the entries that a scenario file would list."""
 
 import re
-from collections.abc import Mapping
-from functools import cache, lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from network.errors import Problem
-from network.scenario import units
-from network.scenario.cells import Numbers, Row, split_rows
+from network.scenario.cells import Numbers, Row, Sheet
+from network.scenario.columns import (
+    MILEPOSTS,
+    TABLES,
+    Column,
+    heading_for,
+    is_header,
+    is_ignored,
+    known_headings,
+    slug,
+)
+from network.scenario.dates import Dates
 from network.scenario.days import parse_days
-from network.scenario.document import REFUSED, Block, Findings
-from network.scenario.text import read_text
-from network.scenario.units import Dimension
+from network.scenario.document import REFUSED, Block, Findings, name_of
+from network.scenario.sheets import read_sheet
 from network.scenario.wording import closest, listed, quoted
 
-
-class Table(NamedTuple):
-    required: tuple[str, ...]
-    columns: Mapping[str, Dimension | None]
-    """Each column's dimension; None for text."""
-    aliases: Mapping[str, str] = {}
-
-
-_MILEPOSTS = ("milepost_start", "milepost_end")
 _LINESTRING = re.compile(r"linestring\s*(?:zm?|m)?\s*\(([^()]*)\)", re.IGNORECASE)
-
-TABLES = {
-    "nodes": Table(
-        ("id",),
-        {"id": None, "through": None}
-        | dict.fromkeys(("x", "y"), units.COORDINATE)
-        | dict.fromkeys(("lon", "lat"), units.PLAIN),
-    ),
-    "roads": Table(
-        ("id", "from", "to", "length"),
-        {
-            **dict.fromkeys(("id", "from", "to", "kind", "name", "ends", "source_id", "geometry")),
-            **dict.fromkeys(_MILEPOSTS, units.LENGTH),
-            "length": units.LENGTH,
-            "lanes": units.PLAIN,
-            "free_speed": units.SPEED,
-            "critical_speed": units.SPEED,
-            "capacity_per_lane": units.FLOW,
-            "jam_density_per_lane": units.DENSITY,
-            "capacity_drop": units.SHARE,
-            "relaxation_time": units.TIME,
-            "priority": units.PLAIN,
-        },
-    ),
-    "demand": Table(
-        ("road", "flow"), {"road": None, "days": None, "time": units.TIME, "flow": units.FLOW}
-    ),
-    "turns": Table(
-        ("from", "to", "share"),
-        {"from": None, "to": None, "days": None, "time": units.TIME, "share": units.SHARE},
-    ),
-    "trips": Table(
-        ("from", "to", "flow"),
-        {"from": None, "to": None, "time": units.TIME, "flow": units.FLOW},
-        {"origin": "from", "destination": "to"},
-    ),
-}
-
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.IGNORECASE)
 
 _EntryKey = tuple[str, object]
 """A road and its days."""
 
 
-class Column(NamedTuple):
-    key: str
-    dimension: Dimension | None
-    unit: str
-
-
 def read_table(key: str, path: Path, findings: Findings) -> Any:
     """The entries of the scenario's list `key`, or REFUSED. Raises ValueError if unreadable."""
-    table, headings = TABLES[key], _headings(key)
-    rows, delimiter = split_rows(read_text(path), lambda cell: _slug(cell) in headings)
-    if not rows:
+    table, headings = TABLES[key], known_headings(key)
+    sheet = read_sheet(path, lambda cell: slug(cell) in headings, partial(is_header, key))
+    if sheet is None:
         raise ValueError(f"found no header with the columns {listed(table.required, 'and')}")
-    reader = _Reader(key, str(path), findings)
-    columns = reader.columns(rows[0])
+    findings.warnings += sheet.warnings
+    reader = _Reader(key, sheet, findings)
+    columns = reader.columns(sheet.header)
     if columns is None:
         return REFUSED
-    records = reader.records(columns, rows, delimiter)
+    records = reader.records(columns)
     gather = {
         "roads": reader.roads,
         "demand": reader.demand,
@@ -94,28 +51,12 @@ def read_table(key: str, path: Path, findings: Findings) -> Any:
     return gather[key](records) if key in gather else records
 
 
-def _slug(heading: str) -> str:
-    """`Length (km)`, `length_km` and `LengthKm` are one heading."""
-    return re.sub(r"[\W_]", "", heading.lower().replace("%", "percent").replace("per h", "h"))
-
-
-@cache
-def _headings(key: str) -> dict[str, Column]:
-    headings = {}
-    for name, dimension in TABLES[key].columns.items():
-        known = dimension.units if dimension else {}
-        spellings = {"": "", **{unit: unit for unit in known}}
-        spellings |= {other: unit for other, unit in units.SPELLINGS.items() if unit in known}
-        for spelling, unit in spellings.items():
-            headings[_slug(name + spelling)] = Column(name, dimension, unit)
-    return headings | {alias: headings[name] for alias, name in TABLES[key].aliases.items()}
-
-
 class _Reader:
-    def __init__(self, key: str, file: str, findings: Findings) -> None:
+    def __init__(self, key: str, sheet: Sheet, findings: Findings) -> None:
         self.key = key
         self.required = set(TABLES[key].required)
-        self.file = file
+        self.sheet = sheet
+        self.document = findings.document
         self.problems = findings.problems
         self.dimensionless = findings.dimensionless
 
@@ -124,56 +65,80 @@ class _Reader:
 
     def columns(self, header: Row) -> dict[int, Column] | None:
         """The columns by position, or None if the header is faulty."""
-        table, source, before = TABLES[self.key], f"{self.file}:{header.line}", len(self.problems)
+        table, before = TABLES[self.key], len(self.problems)
         columns: dict[int, Column] = {}
         seen: set[str | None] = set()
         for position, heading in enumerate(header.cells):
-            if column := _headings(self.key).get(_slug(heading)):
+            source = self.sheet.place(header.line, position)
+            if column := known_headings(self.key).get(slug(heading)):
                 if column.key in seen:
                     self.fault(source, f"there are two columns for {column.key}")
                 columns[position] = column
                 seen.add(column.key)
-            elif heading:
-                guess = closest(_slug(heading), _headings(self.key))
-                meant = _headings(self.key)[guess] if guess else None
+            elif heading and not is_ignored(heading):
+                guess = closest(slug(heading), known_headings(self.key))
+                meant = known_headings(self.key)[guess] if guess else None
                 fix = (
-                    f"did you mean {_heading(meant)}?" if meant else f"use {listed(table.columns)}"
+                    f"did you mean {heading_for(meant)}?"
+                    if meant
+                    else f"use {listed(table.columns)}"
                 )
                 self.fault(source, f"unknown column {quoted(heading)}; {fix}")
                 seen.add(meant.key if meant and meant.key in table.required else None)
         if missing := [name for name in table.required if name not in seen]:
-            self.fault(source, f"there is no column for {listed(missing)}")
+            self.fault(self.sheet.place(header.line), f"there is no column for {listed(missing)}")
         return columns if len(self.problems) == before else None
 
-    def records(self, columns: dict[int, Column], rows: list[Row], delimiter: str) -> list[Block]:
-        header, *body = rows
+    def records(self, columns: dict[int, Column]) -> list[Block]:
+        sheet, rows = self.sheet, self.sheet.rows
         numeric = [position for position, column in columns.items() if column.dimension]
-        cells = (cell for row in body for i in numeric for cell in row.cells[i : i + 1])
-        numbers = Numbers(cells, delimiter)
-        values: dict[tuple[int, str], object] = {}  # a table repeats most of its cells
+        numbers = Numbers(sheet.cells(*numeric), sheet.delimiter)
+        dates = Dates(sheet.cells(*(i for i in numeric if columns[i].key == "time")))
+        values: dict[tuple[int, str, type], object] = {}  # a table repeats most of its cells
         records = []
-        for line, row in body:
-            record = Block(f"{self.file}:{line}")
+        for line, row in rows[:-1] if rows and self.is_totals(rows[-1], columns) else rows:
+            record = Block(sheet.place(line))
             for position, cell in enumerate(row):
                 if not cell:
                     continue
                 if (column := columns.get(position)) is None:
-                    cause = (
-                        f"{quoted(cell)} has no heading; quote any cell that holds {delimiter!r}"
-                    )
-                    self.fault(record.source, cause)
+                    self.check_ignored(cell, line, position)
                     continue
-                if (value := values.get((position, cell))) is None:
+                if (value := values.get(known := (position, cell, type(cell)))) is None:
                     try:
-                        value = values[position, cell] = self.value(cell, column, numbers, header)
+                        text = dates.year_first(cell) if column.key == "time" else cell
+                        value = values[known] = self.value(text, column, numbers)
                     except ValueError as error:
-                        self.fault(record.source, f"column {column.key}: {error}")
+                        self.fault(sheet.place(line, position), f"column {column.key}: {error}")
                         value = REFUSED
                 record[column.key] = value
-            records.append(record)
+                if not sheet.delimiter:
+                    record.sources[column.key] = sheet.place(line, position)
+            if record:
+                records.append(record)
         return records
 
-    def value(self, cell: str, column: Column, numbers: Numbers, header: Row) -> object:
+    def is_totals(self, row: Row, columns: dict[int, Column]) -> bool:
+        """Whether the row's only text is a word such as Total, which names no road or node."""
+        texts = [
+            cell
+            for position, cell in enumerate(row.cells)
+            if cell and position in columns and not columns[position].dimension
+        ]
+        if len(texts) != 1 or not _TOTAL.fullmatch(texts[0]):
+            return False
+        roads = self.document.get("roads")
+        return not isinstance(roads, list) or all(
+            name_of(road, key) != texts[0] for road in roads for key in ("id", "from", "to")
+        )
+
+    def check_ignored(self, cell: str, line: int, position: int) -> None:
+        if not any(self.sheet.header.cells[position : position + 1]):
+            delimiter = self.sheet.delimiter
+            fix = f"quote any cell that holds {delimiter!r}" if delimiter else "head it notes"
+            self.fault(self.sheet.place(line, position), f"{quoted(cell)} has no heading; {fix}")
+
+    def value(self, cell: str, column: Column, numbers: Numbers) -> object:
         dimension = column.dimension
         if column.key in ("kind", "ends"):
             return re.sub(r"[-\s]+", "_", cell.lower())
@@ -181,18 +146,20 @@ class _Reader:
             return _points(cell)
         if not dimension or not (parts := numbers.split(cell)) or parts[1][:1] in (":", "-", "/"):
             return cell
+        if column.key == "time" and parts[1][:1].lower() in ("a", "p"):  # 6 AM
+            return cell
         number, unit = parts[0], parts[1] or column.unit
         if not (unit or self.dimensionless or "" in dimension.units):
-            cause = f"the column {column.key} needs a unit in its heading, as {_heading(column)}"
-            self.fault(f"{self.file}:{header.line}", cause)
+            cause = f"the column {column.key} needs a unit in its heading, as {heading_for(column)}"
+            self.fault(self.sheet.place(self.sheet.header.line), cause)
             return REFUSED
         return f"{number} {unit}".strip()
 
     def roads(self, records: list[Block]) -> list[Block]:
         for record in records:
-            posts = [record.pop(name) for name in _MILEPOSTS if name in record]
+            posts = [record.pop(name) for name in MILEPOSTS if name in record]
             if len(posts) == 1:
-                self.fault(record.source, f"give both {listed(_MILEPOSTS, 'and')}, or neither")
+                self.fault(record.source, f"give both {listed(MILEPOSTS, 'and')}, or neither")
             elif posts:
                 record["milepost"] = posts
             if isinstance(points := record.get("geometry"), list):
@@ -240,8 +207,9 @@ class _Reader:
     def add_point(self, owner: Block, key: str, record: Block, value: object) -> None:
         """Add a row to the series `owner[key]`. A row with no time is a constant."""
         time = record.get("time")
+        source = record.sources.get(TABLES[self.key].required[-1], record.source)
         if key not in owner:
-            owner.put(key, value if time is None else Block(record.source), record.source)
+            owner.put(key, value if time is None else Block(record.source), source)
             if time is None:
                 return
         series = owner[key]
@@ -252,7 +220,7 @@ class _Reader:
         elif time in series:
             self.fault(record.source, f"repeats the time {quoted(time)} of {series.sources[time]}")
         else:
-            series.put(time, value, record.source)
+            series.put(time, value, source)
 
 
 def _points(cell: str) -> list[list[str]]:
@@ -267,6 +235,7 @@ def _points(cell: str) -> list[list[str]]:
 def _entry(entries: dict[_EntryKey, Block], selector: str, record: Block) -> Block:
     if (key := (record[selector], _days(record.get("days")))) not in entries:
         entries[key] = Block(record.source)
+        entries[key].sources.update(record.sources)
         entries[key].update((name, record[name]) for name in (selector, "days") if name in record)
     return entries[key]
 
@@ -278,9 +247,3 @@ def _days(cell: str | None) -> object:
         return parse_days(cell)
     except ValueError:
         return cell
-
-
-def _heading(column: Column) -> str:
-    """A heading for the column, with a unit if it needs one."""
-    unit = column.unit or next(iter(column.dimension.units if column.dimension else [""]))
-    return repr(f"{column.key} ({unit})" if unit else column.key)

@@ -4,6 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+from network.scenario.wording import quoted
+
 MAX_BYTES = 50_000_000
 
 _MARKS = (
@@ -13,12 +15,25 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# Western text has its accents one or two at a time, and none that pair up as UTF-8 does.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xdf][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_LETTER = rb"[A-Za-z\xc0-\xff]"
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}"  # Western text has its accents one or two at a time,
+    rb"|[\xc2-\xdf][\x80-\xbf]|\xe2[\x80-\xbf]{2}"  # none that pair up as UTF-8 does,
+    rb"|[\x81\x8d\x8f\x90\x9d]"  # no bytes that its code page leaves out,
+    rb"|[\xa3\xa5\xaf\xb3\xb9\xbc\xbe]" + _LETTER  # and no signs where Polish has letters.
+)
+_OTHER_LATIN = ("cp1250", "cp1254", "cp1257")
+_WORD = re.compile(r"[^\0-@\[-`{-\x7f]+")
+_FIX = "save the file as UTF-8"
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with `\\n` line ends. Raises ValueError with the cause."""
+    """For a reader that keeps no names, to which the code page makes no difference."""
+    return decode(read_bytes(path), str(path))[0]
+
+
+def read_bytes(path: Path) -> bytes:
+    """Raises ValueError with the cause."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -26,6 +41,14 @@ def read_text(path: Path) -> str:
         raise ValueError(f"cannot read the file: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise ValueError(f"the file is larger than {MAX_BYTES // 1_000_000} MB")
+    return data
+
+
+def decode(data: bytes, file: str) -> tuple[str, tuple[str, ...]]:
+    """The text, with `\\n` line ends, and a warning if its code page is a guess that matters.
+
+    Raises ValueError with the cause.
+    """
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
@@ -33,8 +56,13 @@ def read_text(path: Path) -> str:
             continue
         if "\0" not in text:
             # DOS tools end a file with Ctrl-Z.
-            return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    raise ValueError("this is not a text file, or its encoding is unclear; save it as UTF-8")
+            text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+            return text, _doubts(text, file) if encoding == "cp1252" else ()
+    if b"\0" not in data and (odd := _NOT_WESTERN.search(data)):
+        line = data.count(b"\n", 0, odd.start()) + 1
+        cause = f"line {line} is in neither UTF-8 nor Windows-1252 throughout"
+        raise ValueError(f"the encoding is unclear: {cause}; {_FIX} (in Excel, as CSV UTF-8)")
+    raise ValueError(f"this is not a text file, or its encoding is unclear; {_FIX}")
 
 
 def _encodings(data: bytes) -> list[str]:
@@ -43,4 +71,21 @@ def _encodings(data: bytes) -> list[str]:
             return [encoding]
     if 0 in data[:2]:
         return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    return ["utf-8"] if _NOT_WESTERN.search(data) else ["utf-8", "cp1252"]
+    return ["utf-8"] if not data.isascii() and _NOT_WESTERN.search(data) else ["utf-8", "cp1252"]
+
+
+def _doubts(text: str, file: str) -> tuple[str, ...]:
+    for match in _WORD.finditer(text):
+        if not (word := match[0]).isascii() and _reads_otherwise(word):
+            line = text.count("\n", 0, match.start()) + 1
+            guess = f"{file}:{line}: read as Windows-1252, which gives {quoted(word)}"
+            return (f"{guess}; if that is wrong, {_FIX}",)
+    return ()
+
+
+def _reads_otherwise(word: str) -> bool:
+    """Whether the word's bytes may well be another word in another Windows code page."""
+    if word.isalpha() and not word.encode("ascii", "ignore"):  # perhaps Cyrillic or Greek
+        return True
+    data = word.encode("cp1252")
+    return any(data.decode(page, "replace") != word for page in _OTHER_LATIN)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from datetime import time
 
-from network.scenario.clock import DAY, Clock, Moment, parse_moment
+from network.scenario.clock import DAY, Clock, Moment, is_end_of_day, parse_moment
 from network.scenario.control_entries import Timed
 from network.scenario.days import EVERY_DAY, Period, periods
 from network.scenario.document import Location
@@ -21,7 +21,7 @@ def in_force(entry: Timed, at: Location, layout: Layout) -> Steps:
     start = 0.0 if entry.start is None else parse_moment(entry.start)
     end = None if entry.end is None else parse_moment(entry.end)
     if isinstance(start, time) and (entry.duration or isinstance(end, time)):
-        if start == end:
+        if start == end and not is_end_of_day(entry.end or ""):
             cause = "is the same as start; for a whole day, give duration: 24 h instead"
             findings.fault((*at, "end"), cause)
             return NEVER
@@ -49,7 +49,7 @@ def _on_day(
 ) -> Period:
     begins = clock.on_day(day, start)
     if isinstance(end, time):
-        return Period(begins, clock.on_day(day + (end < start), end))
+        return Period(begins, clock.on_day(day + (end <= start), end))
     return Period(begins, begins + (duration or 0.0))
 
 

@@ -59,7 +59,7 @@ def stretch(start, end, density="20 veh/km"):
         ("name", "\ud800", "not text"),
         ("duration", "1000000 d", "366 d"),
         ("timezone", "Europe/Pariss", "did you mean 'Europe/Paris'"),
-        ("start", "04/02/2025 06:00", "write it like"),
+        ("start", "04/02/2025 06:00", "write 2025-02-04 06:00 or 2025-04-02 06:00"),
         ("format", 2, "format 1"),
     ],
 )

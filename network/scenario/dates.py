@@ -1,0 +1,37 @@
+"""Dates that end with the year, in which either the day or the month may come first."""
+
+import re
+from collections.abc import Iterable
+
+from network.scenario.wording import quoted
+
+_YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4})(?:,?\s+(.+))?")
+
+
+class Dates:
+    """Reads a column's dates. `01/02/2025` means what the column's other dates show."""
+
+    def __init__(self, cells: Iterable[str] = ()) -> None:
+        self.day_first = {
+            int(match[1]) > 12
+            for match in filter(None, map(_YEAR_LAST.fullmatch, set(cells)))
+            if (int(match[1]) > 12) != (int(match[3]) > 12)
+        }
+
+    def year_first(self, cell: str) -> str:
+        """Such a date in ISO order, and other text as it is. Raises ValueError if ambiguous."""
+        if not (match := _YEAR_LAST.fullmatch(cell)):
+            return cell
+        first, second = int(match[1]), int(match[3])
+        as_day_first, as_month_first = (
+            f"{match[4]}-{month:02}-{day:02} {match[5] or ''}".strip()
+            for month, day in ((second, first), (first, second))
+        )
+        if len(self.day_first) > 1:
+            cause = "stands among dates of both orders, day first and month first"
+            raise ValueError(f"{quoted(cell)} {cause}; write them like 2025-03-24")
+        if first > 12 or first == second or True in self.day_first:
+            return as_day_first
+        if second > 12 or False in self.day_first:
+            return as_month_first
+        raise ValueError(f"{quoted(cell)} is ambiguous; write {as_day_first} or {as_month_first}")
