@@ -1,0 +1,112 @@
+"""Take the roads out of an OpenStreetMap file."""
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import osmium
+
+from network.importers.draft import Point
+from network.importers.osm.pbf import check_pbf
+from network.importers.osm.tags import CLASSES, UNBUILT, Tags, class_of
+from network.importers.sources import check_xml, head_of, refusal
+
+_PACKINGS = {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}
+_ROADS = [*CLASSES, *(f"{name}_link" for name in CLASSES), *UNBUILT]
+
+
+class Way(NamedTuple):
+    id: int
+    nodes: list[int]
+    tags: Tags
+
+
+@dataclass
+class Extract:
+    ways: list[Way] = field(default_factory=list)
+    places: dict[int, Point] = field(default_factory=dict)
+    crossings: set[int] = field(default_factory=set)
+    """The nodes where the ways meet a street of a class that was not asked for."""
+    others: Counter[str] = field(default_factory=Counter)
+    """How many ways each of those classes has."""
+
+
+def format_of(path: Path) -> str | None:
+    """Osmium's name for the format, told from the content, since downloads are often misnamed."""
+    head = head_of(path)
+    if head[4:15] == b"\n\tOSMHeader":
+        return "pbf"
+    if not re.search(rb"<osm[\s>]", head.replace(b"\0", b"")):  # UTF-16 pads with zeros
+        return None
+    with path.open("rb") as file:
+        return _PACKINGS.get(file.read(2), "osm")
+
+
+def read_extract(path: Path, classes: frozenset[str]) -> Extract:
+    form = format_of(path)
+    assert form
+    (check_pbf if form == "pbf" else check_xml)(path)
+    # Osmium would fetch a name that begins like a URL; an absolute path never does.
+    file = osmium.io.File(path.absolute(), form)
+    try:
+        return _extract(file, classes)
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise refusal(path, f"this is not valid OpenStreetMap data: {error}") from None
+
+
+def _extract(file: osmium.io.File, classes: frozenset[str]) -> Extract:
+    extract = Extract()
+    ways: dict[int, Way] = {}  # merged extracts repeat ways
+    street_nodes = array("q")
+    for way in _roads(file, _locator(file)):
+        road_class = class_of(way.tags)
+        if road_class in classes:
+            nodes = [node for node, _ in groupby(node.ref for node in way.nodes)]
+            ways[way.id] = Way(way.id, nodes, dict(way.tags))
+            extract.places.update(_located(way))
+        elif road_class in CLASSES and way.tags["highway"] not in UNBUILT:
+            extract.others[road_class] += 1
+            if road_class != "service":
+                street_nodes.extend(node.ref for node in way.nodes)
+    extract.ways = list(ways.values())
+    used = {node for way in extract.ways for node in way.nodes}
+    extract.crossings = used.intersection(street_nodes)
+    if used and not extract.places:  # Overpass's `out geom` puts the positions in the ways
+        extract.places.update(p for way in _roads(file) if way.id in ways for p in _located(way))
+    if drawn := {node for node in used if node < 0}:  # an editor's new nodes, which no index holds
+        for node in _objects(file, osmium.osm.NODE):
+            if node.id in drawn and node.location.valid():
+                extract.places[node.id] = (node.lon, node.lat)
+    return extract
+
+
+def _locator(file: osmium.io.File) -> osmium.NodeLocationsForWays:
+    """Nodes get a pass of their own, because Overpass may list them after the ways."""
+    locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locator.ignore_errors()
+    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
+        osmium.apply(reader, locator)
+    return locator
+
+
+def _roads(file: osmium.io.File, *handlers: Any) -> Iterator[osmium.osm.Way]:
+    roads = osmium.filter.TagFilter(*(("highway", value) for value in _ROADS))
+    return _objects(file, osmium.osm.WAY, roads, *handlers)
+
+
+def _objects(
+    file: osmium.io.File, entities: osmium.osm.osm_entity_bits, *handlers: Any
+) -> Iterator[Any]:
+    processor = osmium.FileProcessor(file, entities)
+    for handler in handlers:
+        processor.with_filter(handler)
+    return (found for found in processor if not found.deleted)
+
+
+def _located(way: osmium.osm.Way) -> Iterator[tuple[int, Point]]:
+    return ((node.ref, (node.lon, node.lat)) for node in way.nodes if node.location.valid())

@@ -1,0 +1,78 @@
+"""From tagged links to a finished draft: what OpenStreetMap and OSMnx files have in common."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from network.importers.draft import Draft, Link
+from network.importers.options import Options
+from network.importers.osm import tags
+from network.importers.osm.ramps import ban_reentry, tell_ramps_apart
+from network.importers.osm.tags import CLASSES, Side, Tags
+from network.importers.selection import check_selection, select
+from network.importers.sources import refusal
+
+_CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright."
+
+
+@dataclass
+class Highway(Link):
+    """A link with its tags. They are read last, so that the account tells only of what is kept."""
+
+    tags: Tags = field(default_factory=dict)
+    side: Side = "forward"
+    two_way: bool = False
+    direction_guess: str | None = None
+
+    def __post_init__(self) -> None:
+        self.name, self.number = self.tags.get("name", ""), self.tags.get("ref", "")
+
+
+def wanted_classes(source: Path, options: Options) -> frozenset[str]:
+    """The classes to read. Faulty options are refused here, before a large file is read."""
+    check_selection(source, options)
+    asked = options.classes or ("motorway",)
+    classes = frozenset(name.strip().lower().removesuffix("_link") for name in asked)
+    if unknown := sorted(classes.difference(CLASSES)):
+        raise refusal(source, f"--classes: {unknown[0]!r} is not one of {', '.join(CLASSES)}")
+    return classes
+
+
+def new_draft(source: Path) -> Draft:
+    return Draft(source.name.partition(".")[0] or source.name, _CREDIT, geographic=True)
+
+
+def add_open(draft: Draft, link: Highway) -> None:
+    if why := tags.why_closed(link.tags):
+        kind = "ramp" if link.kind.endswith("ramp") else link.kind
+        unbuilt = link.tags["highway"] in tags.UNBUILT
+        draft.account.dropped(why, link.id, link.length, "road" if unbuilt else kind)
+    else:
+        draft.add(link)
+
+
+def finish(
+    draft: Draft, source: Path, options: Options, crossings: set[str], others: Counter[str]
+) -> None:
+    """`others` counts the roads of the classes left out, and `crossings` are nodes on them."""
+    listed = ", ".join(f"{count:,} {name}" for name, count in others.most_common())
+    if not draft.links:
+        asked = " or ".join(sorted(wanted_classes(source, options)))
+        hint = f"; --classes can choose from what it has: {listed}" if others else ""
+        dropped = f"\n{draft.account}" if draft.account.lines["Dropped"] else ""
+        raise refusal(source, f"it holds no open road of class {asked}{hint}{dropped}")
+    if others:
+        draft.account.dropped(f"other classes, which --classes can add: {listed}")
+    for link in draft.links.values():
+        if link.kind == "street":
+            crossings |= {link.source, link.target}
+    tell_ramps_apart(draft, crossings)
+    select(draft, source, options)
+    ban_reentry(draft, crossings)
+    for link in draft.links.values():
+        assert isinstance(link, Highway)
+        link.lanes, lanes_guess = tags.lanes(link.tags, link.side, link.two_way)
+        limit, speed_guess = tags.speed(link.tags, link.side, link.kind)
+        link.free_speed = limit and limit / 3.6
+        for guess in filter(None, (link.direction_guess, lanes_guess, speed_guess)):
+            draft.account.guessed(guess, link.id, link.length, link.kind)

@@ -1,0 +1,38 @@
+"""Keep a part of a draft: what lies in a box, or one corridor."""
+
+from pathlib import Path
+
+from network.importers.draft import Draft
+from network.importers.options import Options
+from network.importers.selection.box import keep_box
+from network.importers.selection.corridor import keep_corridor
+from network.importers.selection.mainline import COMPASS, along_road, between_points
+from network.importers.sources import refusal
+
+
+def check_selection(source: Path, options: Options) -> None:
+    if options.between and (options.road or options.direction):
+        raise refusal(source, "choose a corridor by --road and --direction, or by --between")
+    if bool(options.road) != bool(options.direction):
+        raise refusal(source, "--road and --direction go together")
+    if options.direction and options.direction.lower() not in COMPASS:
+        raise refusal(source, f"--direction must be one of {', '.join(COMPASS)}")
+    if options.box:
+        west, south, east, north = options.box
+        if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+            raise refusal(source, "--box must be west, south, east and north, in degrees")
+    if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in options.between or ()):
+        raise refusal(source, "--between takes two points as longitude,latitude, in degrees")
+
+
+def select(draft: Draft, source: Path, options: Options) -> None:
+    if not (options.box or options.road or options.between):
+        return
+    if not (draft.geographic and all(link.geometry for link in draft.links.values())):
+        raise refusal(source, "a box or a corridor needs every road's longitude and latitude")
+    if options.box:
+        keep_box(draft, source, options.box)
+    if options.road and options.direction:
+        keep_corridor(draft, along_road(draft, source, options.road, options.direction.lower()))
+    if options.between:
+        keep_corridor(draft, between_points(draft, source, *options.between))

@@ -1,0 +1,38 @@
+"""Cut a draft off at the edges of a box."""
+
+from itertools import pairwise
+from pathlib import Path
+
+from network.importers.draft import Draft, Point
+from network.importers.selection.lines import cut
+from network.importers.sources import refusal
+
+Box = tuple[float, float, float, float]
+
+
+def keep_box(draft: Draft, source: Path, box: Box) -> None:
+    lons, lats = zip(*(p for link in draft.links.values() for p in link.geometry), strict=True)
+    for link in list(draft.links.values()):
+        cut(draft, link, _spans_inside(link.geometry, box), "roads and their parts outside the box")
+    if not draft.links:
+        extent = ",".join(f"{edge:.4f}" for edge in (min(lons), min(lats), max(lons), max(lats)))
+        raise refusal(
+            source, f"no road is in the box; they lie in {extent} (west,south,east,north)"
+        )
+
+
+def _spans_inside(points: list[Point], box: Box) -> list[tuple[float, float]]:
+    """Each segment is clipped as by Liang and Barsky, so it need have no point in the box."""
+    spans: list[tuple[float, float]] = []
+    for index, (a, b) in enumerate(pairwise(points)):
+        start, end = 0.0, 1.0
+        for first, second, low, high in zip(a, b, box[:2], box[2:], strict=True):
+            if first != second:
+                enters, leaves = sorted((edge - first) / (second - first) for edge in (low, high))
+                start, end = max(start, enters), min(end, leaves)
+            elif not low <= first <= high:
+                end = 0.0
+        if start < end:
+            continues = spans and spans[-1][1] == index + start
+            spans.append((spans.pop()[0] if continues else index + start, index + end))
+    return spans
