@@ -12,13 +12,15 @@ class Tally:
     examples: list[str] = field(default_factory=list)
     metres: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     """By kind of road."""
+    vehicles: float = 0.0
 
     def __str__(self) -> str:
         if not self.examples:
             return ""
         lengths = [f"{m / 1000:,.1f} km {kind}" for kind, m in self.metres.items()]
+        vehicles = [f"{self.vehicles:,.0f} vehicles"] if self.vehicles else []
         named = ("such as " if self.count > len(self.examples) else "") + ", ".join(self.examples)
-        return f" ({'; '.join([f'{self.count:,}', *lengths, named])})"
+        return f" ({'; '.join([f'{self.count:,}', *lengths, *vehicles, named])})"
 
 
 @dataclass
@@ -38,10 +40,16 @@ class Account:
         self._note("Guessed", what, example)
 
     def dropped(
-        self, why: str, example: str | None = None, metres: float | None = None, kind: str = "road"
+        self,
+        why: str,
+        example: str | None = None,
+        metres: float | None = None,
+        kind: str = "road",
+        vehicles: float = 0.0,
     ) -> None:
         """`dropped("railways", link.id, link.length, link.kind)`"""
         tally = self._note("Dropped", why, example)
+        tally.vehicles += vehicles
         if metres:
             tally.metres[kind] += metres
 

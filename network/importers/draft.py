@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from network.importers.account import Account
@@ -37,6 +38,10 @@ class Trip(NamedTuple):
     origin: str
     destination: str
     flow: Changes
+
+    def vehicles(self, duration: float) -> float:
+        times = sorted(time for time in self.flow if time < duration)
+        return sum(self.flow[start] * (end - start) for start, end in pairwise([*times, duration]))
 
 
 class Detector(NamedTuple):

@@ -12,12 +12,16 @@ def drop_stray_trips(draft: Draft) -> None:
     kept = []
     for trip in draft.trips:
         pair = f"{trip.origin} to {trip.destination}"
-        if not any(trip.flow.values()):
+        if not (vehicles := trip.vehicles(draft.duration)):
             continue
         if trip.origin == trip.destination:
-            draft.account.dropped("pairs of trips within one zone, which use no road", pair)
+            draft.account.dropped(
+                "pairs of trips within one zone, which use no road", pair, vehicles=vehicles
+            )
         elif not {trip.origin, trip.destination} <= nodes:
-            draft.account.dropped("pairs of trips to or from a zone that no road reaches", pair)
+            draft.account.dropped(
+                "pairs of trips to or from a zone that no road reaches", pair, vehicles=vehicles
+            )
         else:
             kept.append(trip)
     draft.trips = kept

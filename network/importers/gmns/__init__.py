@@ -1,0 +1,167 @@
+"""Read a network in the General Modeling Network Specification: a folder of CSV tables."""
+
+import re
+from collections import Counter, defaultdict
+from pathlib import Path
+from statistics import median
+
+from network.importers import scales
+from network.importers.draft import Draft
+from network.importers.gmns.links import Rows, add_links, link_table
+from network.importers.gmns.tables import Record, Table, find, plain
+from network.importers.gmns.zones import Nodes, add_trips
+from network.importers.options import Options
+from network.importers.sources import head_of
+from network.scenario.units import LENGTH, SPEED, Dimension
+from network.scenario.wording import listed, quoted
+
+FORMAT = "GMNS"
+OPTIONS = frozenset({"length_unit", "speed_unit"})
+
+_CONFIG = dict.fromkeys(("dataset_name", "long_length", "short_length", "speed", "crs"), "")
+_NODES = {
+    "node_id": "",
+    "x_coord": "x lon longitude",
+    "y_coord": "y lat latitude",
+    "zone_id": "taz",
+    "node_type": "",
+}
+_WEB_MERCATOR = re.compile(r"(epsg)?(3857|900913)")
+_UTM = re.compile(r"(epsg)?(32[67][0-5]\d|258[23]\d|269[01]\d)")
+_FASTEST_MPH = 90
+_UNUSED = re.compile(r"(lane|segment|signal_|demand.|link_tod|movement_tod).*\.csv", re.IGNORECASE)
+
+
+def recognises(source: Path) -> bool:
+    if source.is_dir():
+        return find(source, "link") is not None
+    if source.name.lower() in ("link.csv", "links.csv"):
+        return True
+    return "fromnodeid" in plain(head_of(source).decode("latin-1"))
+
+
+def read(source: Path, options: Options) -> Draft:
+    path = (find(source, "link") if source.is_dir() else None) or source
+    folder, links = path.parent, link_table(path)
+    config_path = find(folder, "config")
+    config = next(iter(Table(config_path, _CONFIG, ())), None) if config_path else None
+    draft = Draft((config and config.text("dataset_name")) or folder.resolve().name)
+    nodes = _read_nodes(draft, folder, links)
+    draft.account.read(f"{len(nodes):,} nodes and {len(list(links)):,} links")
+    rows = add_links(draft, links)
+    if not rows:
+        return draft
+    length_unit = _convert_lengths(draft, path, config, options.length_unit)
+    _convert_speeds(draft, rows, config, options.speed_unit, length_unit)
+    if demand := find(folder, "demand"):
+        add_trips(draft, demand, nodes, rows)
+        _set_delay_curve(draft, rows)
+    if movements := find(folder, "movement"):
+        _ban_turns(draft, movements)
+    for other in sorted(folder.iterdir()):
+        if _UNUSED.fullmatch(other.name):
+            draft.account.dropped("tables that an import does not use", other.name)
+    return draft
+
+
+def _read_nodes(draft: Draft, folder: Path, links: Table) -> Nodes:
+    if not (path := find(folder, "node")):
+        draft.account.guessed("the nodes, from the links: there is no node.csv")
+        return {}
+    nodes: Nodes = {}
+    for row in Table(path, _NODES, ("node_id",), ("x_coord", "y_coord")):
+        node = row.needed_id("node_id")
+        x, y = (row.number(axis, signed=True) for axis in ("x_coord", "y_coord"))
+        if x is not None and y is not None and draft.places.setdefault(node, (x, y)) != (x, y):
+            raise row.fault("node_id", f"{quoted(node)} is also on line {nodes[node].row.line}")
+        nodes[node] = row
+    for row in links:
+        for end in ("from_node_id", "to_node_id"):
+            if (node := row.needed_id(end)) not in nodes:
+                raise row.fault(end, f"{quoted(node)} is not in {path.name}; is that cut short?")
+    return nodes
+
+
+def _declared(config: Record | None, column: str, dimension: Dimension, option: str) -> str | None:
+    if not config or not (word := config.text(column)):
+        return None
+    if (unit := scales.unit_named(word)) not in dimension.units:
+        cause = f"{quoted(word)} is not a known unit; give {option} {listed(dimension.units)}"
+        raise config.fault(column, cause)
+    return unit
+
+
+def _convert_lengths(
+    draft: Draft, path: Path, config: Record | None, asked: str | None
+) -> str | None:
+    declared = None if asked else _declared(config, "long_length", LENGTH, "--length-unit")
+    crs = plain(config.id("crs")) if config else ""
+    if _WEB_MERCATOR.fullmatch(crs):
+        scales.move_points(draft, scales.from_web_mercator)
+    return scales.convert_lengths(
+        draft, path, asked, declared, map_unit="m" if _UTM.fullmatch(crs) else None
+    )
+
+
+def _convert_speeds(
+    draft: Draft, rows: Rows, config: Record | None, asked: str | None, length_unit: str | None
+) -> None:
+    if not any(link.free_speed for link in draft.links.values()):
+        return
+    if unit := asked or _declared(config, "speed", SPEED, "--speed-unit"):
+        draft.account.read(f"speeds in {unit}, as {'asked' if asked else 'declared'}")
+    else:
+        unit, why = _likely_speed_unit(draft, rows, length_unit)
+        draft.account.guessed(f"speeds in {unit}, {why}; --speed-unit settles it")
+    for link in draft.links.values():
+        if link.free_speed:
+            link.free_speed *= SPEED.units[unit]
+
+
+def _likely_speed_unit(draft: Draft, rows: Rows, length_unit: str | None) -> tuple[str, str]:
+    sizes = [
+        link.length / (minutes * 60) / link.free_speed
+        for link in draft.links.values()
+        if link.length and link.free_speed and (minutes := rows[link.id].number("vdf_fftt"))
+    ]
+    for unit, size in SPEED.units.items():
+        if sizes and 0.9 < median(sizes) / size < 1.1:
+            return unit, "to suit the lengths and free-flow times"
+    if length_unit not in scales.IMPERIAL:
+        return "km/h", "as nothing else is in miles or feet"
+    if median(k.free_speed for k in draft.links.values() if k.free_speed) > _FASTEST_MPH:
+        return "km/h", "as they are too high for mph"
+    return "mph", f"as lengths are in {length_unit}"
+
+
+def _set_delay_curve(draft: Draft, rows: Rows) -> None:
+    curves = {id: (row.number("vdf_alpha"), row.number("vdf_beta")) for id, row in rows.items()}
+    stated = {id: (a, b) for id, (a, b) in curves.items() if a and b and b >= 1}
+    for (alpha, beta), _ in Counter(stated.values()).most_common(1):
+        draft.assignment = {"alpha": alpha, "beta": beta}
+        what = f"links whose VDF curve differs, given the commonest, {alpha:g} and {beta:g}"
+        for id in (id for id, curve in stated.items() if curve != (alpha, beta)):
+            draft.account.guessed(what, id)
+
+
+def _ban_turns(draft: Draft, path: Path) -> None:
+    """Of a link with listed movements, ban the others. A link with none is left free."""
+    columns = ("ib_link_id", "ob_link_id")
+    allowed = defaultdict(set)
+    for row in Table(path, dict.fromkeys(columns, ""), columns):
+        allowed[row.id("ib_link_id")].add(row.id("ob_link_id"))
+    _, out_of = draft.by_node()
+    for link in draft.links.values():
+        onward = out_of[link.target]
+        listed_ids = set().union(*(allowed[id] for id in link.source_ids))
+        # An undirected link's movements may all be those of its other end.
+        open_ids = {other.id for other in onward if listed_ids.intersection(other.source_ids)}
+        if open_ids:
+            draft.banned_turns |= {(link.id, o.id) for o in onward if o.id not in open_ids}
+    if not draft.banned_turns:
+        return
+    turns = f"{len(draft.banned_turns):,} turns that {path.name} leaves out"
+    if any(trip.flow[0.0] for trip in draft.trips):
+        draft.account.dropped(f"bans on {turns}, as trips may take any turn")
+    else:
+        draft.account.read(f"{turns}, which get no share of traffic")

@@ -1,0 +1,206 @@
+"""Turn the rows of link.csv into one-way links that cars may use."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from network.importers.draft import Draft, Link, Point
+from network.importers.gmns.tables import Record, Table, find, plain
+from network.importers.passes.properties import MOST_PER_LANE
+from network.scenario.entries import Kind
+from network.scenario.wording import quoted
+
+Rows = dict[str, Record]
+"""The row that each link came from."""
+
+_COLUMNS = {
+    "link_id": "road_link_id",
+    "name": "",
+    "from_node_id": "from_node",
+    "to_node_id": "to_node",
+    "directed": "",
+    "dir_flag": "",
+    "geometry_id": "",
+    "geometry": "wkt",
+    "length": "",
+    "lanes": "number_of_lanes num_lanes",
+    "free_speed": "free_flow_speed speed_limit",
+    "capacity": "lane_capacity lane_cap",
+    "facility_type": "",
+    "link_type_name": "",
+    "link_type": "",
+    "is_link": "",
+    "allowed_uses": "allowed_use",
+    "toll": "",
+    "vdf_fftt": "vdf_fftt1",
+    "vdf_alpha": "vdf_alpha1",
+    "vdf_beta": "vdf_beta1",
+}
+_NUMERIC = (
+    "length",
+    "lanes",
+    "free_speed",
+    "capacity",
+    "toll",
+    "vdf_fftt",
+    "vdf_alpha",
+    "vdf_beta",
+)
+_CARS = re.compile(r"all|any|a|c|p|autos?|automobile|cars?|drive|sov|hov\d*|(motor)?vehicles?")
+_NOT_FOR_CARS = re.compile(
+    r"\b(rail(way|road)?|tram(way)?|subway|monorail|ferry|busway|foot(way|path)?|(side|cross)?walk"
+    r"(way)?|pedestrian|steps|path|cycle(way|track)?|bike(way|path)?|bridleway)\b"
+)
+_MOTORWAY = re.compile(r"motorway|freeway|interstate|expressway")
+_RAMP = re.compile(r"ramp|(motorway|freeway) link")
+
+
+def link_table(path: Path) -> Table:
+    return Table(path, _COLUMNS, ("from_node_id", "to_node_id"), _NUMERIC)
+
+
+def type_of(row: Record) -> str:
+    name = row.text("facility_type") or row.text("link_type_name") or row.text("link_type")
+    return " ".join(re.split(r"[\W_]+", name.lower()))
+
+
+def add_links(draft: Draft, table: Table) -> Rows:
+    """Lengths, speeds and points stay in the table's own units."""
+    shapes = _shapes(draft, table.path.parent)
+    groups = _car_groups(table.path.parent)
+    ends = {(row.id("from_node_id"), row.id("to_node_id")) for row in table}
+    rows: Rows = {}
+    for row in table:
+        link = _link(row)
+        if why := _closed_to_cars(row, groups):
+            draft.account.dropped(why, link.id)
+            continue
+        shape = _shape(draft, row, link.id) or shapes.get(row.id("geometry_id"), [])
+        link.geometry = _oriented(draft, link, shape, row.id("dir_flag") == "-1")
+        if link.id in draft.links:
+            draft.account.guessed("links with the id of an earlier one, renamed", link.id)
+        rows[draft.add(link).id] = row
+        if _two_way(draft, row, link.id, (link.target, link.source) in ends):
+            back = replace(link, id=f"{link.id}-back", source=link.target, target=link.source)
+            back.geometry = link.geometry[::-1]
+            rows[draft.add(back).id] = row
+        if row.number("toll"):
+            draft.account.dropped("tolls, as trips choose by time alone", link.id)
+    _total_capacities(draft, rows)
+    _tell_ramps_apart(draft, rows)
+    return rows
+
+
+def _link(row: Record) -> Link:
+    source, target = row.needed_id("from_node_id"), row.needed_id("to_node_id")
+    id, lanes, capacity = row.id("link_id"), row.number("lanes"), row.number("capacity")
+    if lanes and not lanes.is_integer():
+        raise row.fault("lanes", f"{quoted(row.text('lanes'))} is not a whole number")
+    return Link(
+        id or f"{source}-{target}",
+        source,
+        target,
+        _kind(row),
+        length=row.number("length"),
+        lanes=None if lanes is None else int(lanes),
+        free_speed=row.number("free_speed"),
+        capacity=capacity / 3600 if capacity else None,
+        name=row.text("name"),
+        source_ids=[id] if id else [],
+    )
+
+
+def _kind(row: Record) -> Kind:
+    name = type_of(row)
+    if _RAMP.search(name) or (_MOTORWAY.search(name) and row.flag("is_link")):
+        return "off_ramp" if re.search("off|exit", name) else "on_ramp"
+    return "motorway" if _MOTORWAY.search(name) else "street"
+
+
+def _tell_ramps_apart(draft: Draft, rows: Rows) -> None:
+    """A ramp that does not say which it is leads off if it starts on a motorway."""
+    exits = {link.target for link in draft.links.values() if link.kind == "motorway"}
+    exits |= {link.source for link in draft.links.values() if link.kind == "motorway"}
+    for link in draft.links.values():
+        unsaid = link.kind == "on_ramp" and not re.search(r"\bon|entr", type_of(rows[link.id]))
+        if unsaid and link.source in exits:
+            link.kind = "off_ramp"
+
+
+def _uses(cell: str) -> set[str]:
+    return set(filter(None, map(plain, re.split(r"[,;|/]", cell))))
+
+
+def _car_groups(folder: Path) -> set[str]:
+    """The names that use_group.csv gives to sets of uses with cars among them."""
+    path, columns = find(folder, "use_group"), ("use_group", "uses")
+    table = Table(path, dict.fromkeys(columns, ""), columns) if path else ()
+    members = {plain(row.text("use_group")): _uses(row.text("uses")) for row in table}
+    groups: set[str] = set()
+    while more := {g for g, uses in members.items() if _has_cars(uses, groups)} - groups:
+        groups |= more
+    return groups
+
+
+def _has_cars(uses: set[str], groups: set[str]) -> bool:
+    return any(use in groups or _CARS.fullmatch(use) for use in uses)
+
+
+def _closed_to_cars(row: Record, groups: set[str]) -> str | None:
+    if (uses := _uses(row.text("allowed_uses"))) and not _has_cars(uses, groups):
+        return "links whose allowed_uses leave out cars"
+    if closed := _NOT_FOR_CARS.search(type_of(row)):
+        return f"links of type {closed[0]}, which is not for cars"
+    return None
+
+
+def _two_way(draft: Draft, row: Record, id: str, has_opposite: bool) -> bool:
+    """`directed` decides. `dir_flag` is about the shape, but older files use its 0 for two-way."""
+    directed = row.flag("directed")
+    if directed is False:
+        draft.account.guessed("undirected links, given their lanes in each direction", id)
+    elif directed is None and row.id("dir_flag") in ("0", "2") and not has_opposite:
+        draft.account.guessed("links with no `directed`, taken as two-way by their dir_flag", id)
+        return True
+    elif directed is None:
+        draft.account.guessed("links with no `directed`, taken as one-way", id)
+    return directed is False
+
+
+def _shapes(draft: Draft, folder: Path) -> dict[str, list[Point]]:
+    if not (path := find(folder, "geometry")):
+        return {}
+    table = Table(path, {"geometry_id": "", "geometry": "wkt"}, ("geometry_id", "geometry"))
+    return {(id := row.id("geometry_id")): _shape(draft, row, id) for row in table}
+
+
+def _shape(draft: Draft, row: Record, id: str) -> list[Point]:
+    points = row.line("geometry")
+    if points is None and row.text("geometry"):
+        draft.account.dropped("shapes that are not WKT lines", id)
+    return points or []
+
+
+def _oriented(draft: Draft, link: Link, shape: list[Point], backwards: bool) -> list[Point]:
+    """Where the nodes show which way a shape runs, they outrank `dir_flag`."""
+    shape = shape[::-1] if backwards else shape
+    if shape and link.source in draft.places and link.target in draft.places:
+        start, end = draft.places[link.source], draft.places[link.target]
+        along = math.dist(start, shape[0]) + math.dist(end, shape[-1])
+        if math.dist(start, shape[-1]) + math.dist(end, shape[0]) < along:
+            draft.account.guessed("shapes that ran against their link, turned round", link.id)
+            return shape[::-1]
+    return shape
+
+
+def _total_capacities(draft: Draft, rows: Rows) -> None:
+    """GMNS gives capacity per lane, but many files give the link's."""
+    wide = [link for link in draft.links.values() if link.capacity and (link.lanes or 0) > 1]
+    telling = [link.capacity or 0 for link in wide if "connector" not in type_of(rows[link.id])]
+    if 4 * sum(capacity > MOST_PER_LANE for capacity in telling) > len(telling):
+        draft.account.guessed("capacities as those of whole links: they are too high for a lane")
+        return
+    for link in wide:
+        assert link.capacity and link.lanes
+        link.capacity *= link.lanes

@@ -1,0 +1,126 @@
+"""A GMNS table, whatever saved it and whichever of the usual headings it has."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from network.errors import ScenarioError
+from network.importers.draft import Point
+from network.importers.sources import refusal, text_of
+from network.scenario.cells import Numbers, Row, split_rows
+from network.scenario.wording import listed, quoted
+
+Columns = Mapping[str, str]
+"""Each column's name in GMNS, and the other headings that it goes by, separated by spaces."""
+
+_MISSING = frozenset({"", "nan", "null", "n/a", "#n/a", "na"})
+_FLAGS = dict.fromkeys(("1", "true", "t", "yes", "y"), True)
+_FLAGS |= dict.fromkeys(("0", "false", "f", "no", "n"), False)
+_WHOLE = re.compile(r"(-?[0-9]+)[.,]0{1,2}")
+_LINE = re.compile(r"(?:srid=\d+;)?\s*(?:multi)?linestring[\szm]*\((.*)\)", re.I | re.DOTALL)
+
+
+def plain(heading: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", heading.lower())
+
+
+def find(folder: Path, name: str) -> Path | None:
+    """`link.csv` or `Links.CSV`."""
+    names = (f"{name}.csv", f"{name}s.csv")
+    return next((path for path in sorted(folder.iterdir()) if path.name.lower() in names), None)
+
+
+class Table:
+    def __init__(
+        self, path: Path, columns: Columns, needed: tuple[str, ...], numeric: tuple[str, ...] = ()
+    ) -> None:
+        self.path = path
+        names = {name: [*map(plain, (name, *others.split()))] for name, others in columns.items()}
+        known = {heading for headings in names.values() for heading in headings}
+        text = text_of(path)
+        try:
+            rows, delimiter = split_rows(text, lambda cell: plain(cell) in known)
+        except ValueError as error:
+            raise refusal(path, str(error)) from None
+        header = [plain(cell) for cell in rows[0].cells] if rows else []
+        self.columns: dict[str, int] = {}
+        for name, headings in names.items():
+            if heading := next((heading for heading in headings if heading in header), None):
+                if header.count(heading) > 1:
+                    raise refusal(path, f"there are two columns named {name}", rows[0].line)
+                self.columns[name] = header.index(heading)
+        if missing := [name for name in needed if name not in self.columns]:
+            raise refusal(path, f"this GMNS table has no column {listed(missing)}")
+        self._check_widths(rows, ends_line=text.endswith("\n"))
+        self._records = [Record(self, row) for row in rows[1:]]
+        self.numbers = Numbers((r.text(name) for r in self for name in numeric), delimiter)
+
+    def __iter__(self) -> Iterator["Record"]:
+        return iter(self._records)
+
+    def _check_widths(self, rows: list[Row], ends_line: bool) -> None:
+        width = len(rows[0].cells) if rows else 0
+        for line, cells in rows:
+            if any(cells[width:]):
+                cause = f"{len(cells)} cells under {width} headings; quote text that holds commas"
+                raise refusal(self.path, cause, line)
+        # Some programs leave out a row's empty last cells, but then not in the last row alone.
+        widths = [len(row.cells) for row in rows]
+        if not ends_line and len(rows) > 1 and widths[-1] < min(widths[:-1]):
+            raise refusal(self.path, "the file is cut short in this row", rows[-1].line)
+
+
+@dataclass(frozen=True)
+class Record:
+    table: Table
+    row: Row
+
+    def fault(self, column: str, cause: str) -> ScenarioError:
+        return refusal(self.table.path, f"{column}: {cause}", self.row.line)
+
+    def text(self, column: str) -> str:
+        index = self.table.columns.get(column, len(self.row.cells))
+        cell = self.row.cells[index] if index < len(self.row.cells) else ""
+        return "" if cell.lower() in _MISSING else cell
+
+    def id(self, column: str) -> str:
+        """A column of ids with gaps comes out of pandas as `12.0`."""
+        cell = self.text(column)
+        return whole[1] if (whole := _WHOLE.fullmatch(cell)) else cell
+
+    def needed_id(self, column: str) -> str:
+        if not (id := self.id(column)):
+            raise self.fault(column, "is empty")
+        return id
+
+    def number(self, column: str, signed: bool = False) -> float | None:
+        if not (cell := self.text(column)):
+            return None
+        try:
+            number = self.table.numbers.split(cell)
+        except ValueError as error:
+            raise self.fault(column, str(error)) from None
+        if not number or number[1] or not math.isfinite(value := float(number[0])):
+            raise self.fault(column, f"{quoted(cell)} is not a number")
+        if value < 0 and not signed:
+            raise self.fault(column, f"{quoted(cell)} is negative")
+        return value
+
+    def flag(self, column: str) -> bool | None:
+        cell = self.id(column).lower()
+        if cell and cell not in _FLAGS:
+            raise self.fault(column, f"expected true or false, not {quoted(cell)}")
+        return _FLAGS.get(cell)
+
+    def line(self, column: str) -> list[Point] | None:
+        """The points of a WKT line, or None if the cell holds something else."""
+        if not (match := _LINE.fullmatch(self.text(column))):
+            return None
+        vertices = [vertex.split() for vertex in re.sub(r"[()]", " ", match[1]).split(",")]
+        try:
+            points = [(float(x), float(y)) for x, y, *_ in vertices]
+        except ValueError:
+            return None
+        return points if len(points) > 1 and math.isfinite(sum(map(sum, points))) else None
