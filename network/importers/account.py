@@ -35,9 +35,11 @@ class Account:
         """`read("416 nodes and 914 links")`"""
         self.lines["Read"].setdefault(what, Tally())
 
-    def guessed(self, what: str, example: str | None = None) -> None:
+    def guessed(
+        self, what: str, example: str | None = None, metres: float | None = None, kind: str = "road"
+    ) -> None:
         """`guessed("roads with no speed, taken as 70 km/h", link.id)`"""
-        self._note("Guessed", what, example)
+        self._note("Guessed", what, example, metres, kind)
 
     def dropped(
         self,

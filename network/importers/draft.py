@@ -73,6 +73,8 @@ class Draft:
     trips: list[Trip] = field(default_factory=list)
     assignment: dict[str, float] = field(default_factory=dict)
     """The scenario's key of that name."""
+    routes: dict[str, list[str]] = field(default_factory=dict)
+    """The links of each, in order."""
     detectors: list[Detector] = field(default_factory=list)
     account: Account = field(default_factory=Account)
 

@@ -78,6 +78,7 @@ def _write(draft: Draft, file: Path) -> None:
         "duration": _time(draft.duration),
         "assignment": draft.assignment,
         **lists,
+        "routes": [{"id": id, "roads": roads} for id, roads in draft.routes.items()],
         "detectors": [
             {"id": id, "road": road, "at": f"{at:.1f} m"} for id, road, at in draft.detectors
         ],

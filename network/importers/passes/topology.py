@@ -44,6 +44,8 @@ def join_alike(draft: Draft) -> None:
                 _extend(first, second)
                 into[second.target][into[second.target].index(second)] = first
                 del draft.links[second.id]
+    for route in draft.routes.values():
+        route[:] = [link_id for link_id in route if link_id in draft.links]
 
 
 def _extend(first: Link, second: Link) -> None:
