@@ -50,10 +50,8 @@ class Account:
         vehicles: float = 0.0,
     ) -> None:
         """`dropped("railways", link.id, link.length, link.kind)`"""
-        tally = self._note("Dropped", why, example)
+        tally = self._note("Dropped", why, example, metres, kind)
         tally.vehicles += vehicles
-        if metres:
-            tally.metres[kind] += metres
 
     def __str__(self) -> str:
         return "\n".join(
@@ -63,9 +61,13 @@ class Account:
             for line in (heading, *(f"  {what}{tally}" for what, tally in tallies.items()))
         )
 
-    def _note(self, heading: str, what: str, example: str | None) -> Tally:
+    def _note(
+        self, heading: str, what: str, example: str | None, metres: float | None, kind: str
+    ) -> Tally:
         tally = self.lines[heading][what]
         tally.count += 1
+        if metres:
+            tally.metres[kind] += metres
         if example is not None and len(tally.examples) < _EXAMPLES:
             tally.examples.append(example)
         return tally
