@@ -20,7 +20,9 @@ _GUARDED = ("'=", "'+", "'-", "'@")
 # A road's geometry can pass csv's limit. That is shared by the whole process, so never lower it.
 csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
 
-_FRACTION = re.compile(r"0\.[0-9]+")  # common, and can mean only one thing
+# The common numbers, which are spared the search through notations.
+_POINTED = re.compile(r"[0-9]+\.[0-9]+")
+_PERHAPS_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _DIGITS = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,'\u2019]|\s(?=[0-9]))*(?:[eE][-+]?[0-9]+)?)\s*(.*)")
 
 
@@ -111,16 +113,18 @@ class Numbers:
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         marks: set[str] = set()
         for cell in {cell for cell in cells if not cell.isdigit() and type(cell) is not Exact}:
-            if _FRACTION.fullmatch(cell):
+            if _PERHAPS_THOUSANDS.fullmatch(cell):
+                continue
+            if _POINTED.fullmatch(cell):
                 marks.add(".")
             elif (match := _DIGITS.fullmatch(cell)) and len(readings := _readings(match[1])) == 1:
                 marks.update(readings)
         self.mark = marks.pop() if len(marks) == 1 else None
-        self.delimiter = delimiter
+        self.has_points = self.mark == "." or (self.mark is None and delimiter == ",")
 
     def split(self, cell: str) -> tuple[str, str] | None:
         """The number in plain notation and what follows it. Raises ValueError if ambiguous."""
-        if cell.isdigit() or _FRACTION.fullmatch(cell):
+        if cell.isdigit() or (self.has_points and _POINTED.fullmatch(cell)):
             return cell, ""
         match = _DIGITS.fullmatch(cell.replace("\u2212", "-"))
         if not match or not (readings := _readings(match[1])):
@@ -131,7 +135,7 @@ class Numbers:
             return readings["."], match[2]
         if self.mark:
             return readings[self.mark], match[2]
-        if self.delimiter == "," and "," not in match[1]:
+        if self.has_points and "," not in match[1]:
             return readings["."], match[2]
         whole, fraction = sorted(readings.values(), key=len)
         raise ValueError(f"{quoted(cell)} is ambiguous; write {whole} or {fraction}0")

@@ -6,6 +6,22 @@ from collections.abc import Iterable
 from network.scenario.wording import quoted
 
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4})(?:,?\s+(.+))?")
+_DAY_AND_NAME = re.compile(r"([0-9]{1,2})\.?[- ]([A-Za-z]{3,9})\.?[- ]([0-9]{4})(?:,?\s+(.+))?")
+_NAME_AND_DAY = re.compile(r"([A-Za-z]{3,9})\.? ([0-9]{1,2}),? ([0-9]{4})(?:,?\s+(.+))?")
+_MONTHS = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+)
 
 
 class Dates:
@@ -21,7 +37,7 @@ class Dates:
     def year_first(self, cell: str) -> str:
         """Such a date in ISO order, and other text as it is. Raises ValueError if ambiguous."""
         if not (match := _YEAR_LAST.fullmatch(cell)):
-            return cell
+            return _with_named_month(cell)
         first, second = int(match[1]), int(match[3])
         as_day_first, as_month_first = (
             f"{match[4]}-{month:02}-{day:02} {match[5] or ''}".strip()
@@ -35,3 +51,16 @@ class Dates:
         if second > 12 or False in self.day_first:
             return as_month_first
         raise ValueError(f"{quoted(cell)} is ambiguous; write {as_day_first} or {as_month_first}")
+
+
+def _with_named_month(cell: str) -> str:
+    if match := _DAY_AND_NAME.fullmatch(cell):
+        day, name, year, time = match.groups("")
+    elif match := _NAME_AND_DAY.fullmatch(cell):
+        name, day, year, time = match.groups("")
+    else:
+        return cell
+    for number, month in enumerate(_MONTHS, 1):
+        if month.startswith(name.lower()):
+            return f"{year}-{number:02}-{int(day):02} {time}".strip()
+    return cell

@@ -1,7 +1,9 @@
 """Gather a document from its source, its tables and its overrides."""
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -34,14 +36,28 @@ def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
         if not set:
             return source
         source = source.document
-    return build(_gather(source, set or {}))
+    with _collector_paused():
+        return build(_gather(source, set or {}))
 
 
 def load_to_save(source: Source) -> tuple[str, dict[str, Any]]:
     """The name and document of a checked scenario. Its `days` may wait for a date."""
     if not isinstance(source, Scenario):
-        source = build(_gather(source, {}), dated_later=True)
+        with _collector_paused():
+            source = build(_gather(source, {}), dated_later=True)
     return source.name, source.document
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large table is a million small objects, which Python would keep searching for cycles."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _gather(source: Any, overrides: Mapping[str, Any]) -> Findings:

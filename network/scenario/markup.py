@@ -20,6 +20,7 @@ MAX_ALIASED_VALUES = 200_000
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _SHORT_NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,20})?")
+_NO_BREAK_SPACE = re.compile("(?:^ *-?|:)\xa0", re.MULTILINE)
 _JSON_ESCAPE = re.compile(r"(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})|\\.", re.IGNORECASE)
 
 
@@ -34,6 +35,9 @@ def parse_markup(text: str, file: str) -> tuple[Any, list[Problem]]:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         cause = _syntax_fault(error, text.split("\n")[line - 1 : line])
+        if odd := _NO_BREAK_SPACE.search(text):
+            odd_line = text.count("\n", 0, odd.start()) + 1
+            cause += f"; line {odd_line} has a no-break space where YAML needs a plain one"
     except yaml.reader.ReaderError as error:
         line = text.encode()[: error.position].count(b"\n") + 1
         cause = "holds a control character; remove it"

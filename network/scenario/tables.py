@@ -151,6 +151,8 @@ class _Reader:
         number, unit = parts[0], parts[1] or column.unit
         if not (unit or self.dimensionless or "" in dimension.units):
             cause = f"the column {column.key} needs a unit in its heading, as {heading_for(column)}"
+            if column.key == "time":
+                cause += "; if these are a spreadsheet's day numbers, format them as times"
             self.fault(self.sheet.place(self.sheet.header.line), cause)
             return REFUSED
         return f"{number} {unit}".strip()

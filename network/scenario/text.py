@@ -28,7 +28,7 @@ _FIX = "save the file as UTF-8"
 
 
 def read_text(path: Path) -> str:
-    """For a reader that keeps no names, to which the code page makes no difference."""
+    """As `decode`, without its warning."""
     return decode(read_bytes(path), str(path))[0]
 
 

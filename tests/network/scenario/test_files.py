@@ -36,6 +36,7 @@ def test_json(fork, write, problems):
         ("# nothing\n", "empty"),
         ("- 1", "not a scenario"),
         ("a:\n\tb: 1", "not tabs"),
+        ("a:\xa01\nb: 2", "line 1 has a no-break space"),
         ("a: 1\n---\nb: 2", "second document"),
         ("a: &a [*a]", "anchor"),
         ("a: !!python/name:os.getcwd", "tag"),
