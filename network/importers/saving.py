@@ -1,6 +1,7 @@
 """Write a draft as a scenario that a person can read and edit."""
 
 import shutil
+from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -47,11 +48,15 @@ def _note_unreachable(draft: Draft, scenario: Scenario) -> None:
         return
     from network.assignment import find_paths, usable_trips
 
+    vehicles: dict[tuple[str, str], float] = defaultdict(float)
+    for drafted in draft.trips:
+        vehicles[drafted.origin, drafted.destination] += drafted.vehicles(draft.duration)
     usable = usable_trips(scenario, find_paths(scenario, scenario.roads))
     for trip, found in zip(scenario.trips, usable, strict=True):
         if not found:
             why = "pairs of trips with no path, kept in the file but left out of runs"
-            draft.account.dropped(why, f"{trip.origin} to {trip.destination}")
+            pair = trip.origin, trip.destination
+            draft.account.dropped(why, " to ".join(pair), vehicles=vehicles[pair])
 
 
 def _write(draft: Draft, file: Path) -> None:

@@ -48,6 +48,8 @@ def read(source: Path, options: Options) -> Draft:
     draft = Draft((config and config.text("dataset_name")) or folder.resolve().name)
     nodes = _read_nodes(draft, folder, links)
     draft.account.read(f"{len(nodes):,} nodes and {len(list(links)):,} links")
+    for warning in links.warnings:
+        draft.account.guessed(warning)
     rows = add_links(draft, links)
     if not rows:
         return draft
@@ -161,7 +163,7 @@ def _ban_turns(draft: Draft, path: Path) -> None:
     if not draft.banned_turns:
         return
     turns = f"{len(draft.banned_turns):,} turns that {path.name} leaves out"
-    if any(trip.flow[0.0] for trip in draft.trips):
+    if draft.trips:
         draft.account.dropped(f"bans on {turns}, as trips may take any turn")
     else:
         draft.account.read(f"{turns}, which get no share of traffic")

@@ -9,7 +9,8 @@ from pathlib import Path
 from network.errors import ScenarioError
 from network.importers.draft import Point
 from network.importers.sources import refusal, text_of
-from network.scenario.cells import Numbers, Row, split_rows
+from network.scenario.cells import Numbers, Row, Sheet
+from network.scenario.sheets import read_sheet
 from network.scenario.wording import listed, quoted
 
 Columns = Mapping[str, str]
@@ -39,37 +40,41 @@ class Table:
         self.path = path
         names = {name: [*map(plain, (name, *others.split()))] for name, others in columns.items()}
         known = {heading for headings in names.values() for heading in headings}
-        text = text_of(path)
         try:
-            rows, delimiter = split_rows(text, lambda cell: plain(cell) in known)
+            sheet = read_sheet(path, lambda cell: plain(cell) in known)
         except ValueError as error:
             raise refusal(path, str(error)) from None
-        header = [plain(cell) for cell in rows[0].cells] if rows else []
+        if sheet is None:
+            raise refusal(
+                path, f"expected a GMNS table with columns {listed(needed or columns, 'and')}"
+            )
+        self.warnings = sheet.warnings
+        header = [plain(cell) for cell in sheet.header.cells]
         self.columns: dict[str, int] = {}
         for name, headings in names.items():
             if heading := next((heading for heading in headings if heading in header), None):
                 if header.count(heading) > 1:
-                    raise refusal(path, f"there are two columns named {name}", rows[0].line)
+                    raise refusal(path, f"there are two columns named {name}", sheet.header.line)
                 self.columns[name] = header.index(heading)
         if missing := [name for name in needed if name not in self.columns]:
             raise refusal(path, f"this GMNS table has no column {listed(missing)}")
-        self._check_widths(rows, ends_line=text.endswith("\n"))
-        self._records = [Record(self, row) for row in rows[1:]]
-        self.numbers = Numbers((r.text(name) for r in self for name in numeric), delimiter)
+        self._check_widths(sheet)
+        self._records = [Record(self, row) for row in sheet.rows]
+        self.numbers = Numbers((r.text(name) for r in self for name in numeric), sheet.delimiter)
 
     def __iter__(self) -> Iterator["Record"]:
         return iter(self._records)
 
-    def _check_widths(self, rows: list[Row], ends_line: bool) -> None:
-        width = len(rows[0].cells) if rows else 0
-        for line, cells in rows:
+    def _check_widths(self, sheet: Sheet) -> None:
+        width = len(sheet.header.cells)
+        for line, cells in sheet.rows:
             if any(cells[width:]):
                 cause = f"{len(cells)} cells under {width} headings; quote text that holds commas"
                 raise refusal(self.path, cause, line)
         # Some programs leave out a row's empty last cells, but then not in the last row alone.
-        widths = [len(row.cells) for row in rows]
-        if not ends_line and len(rows) > 1 and widths[-1] < min(widths[:-1]):
-            raise refusal(self.path, "the file is cut short in this row", rows[-1].line)
+        *others, last = (len(row.cells) for row in (sheet.header, *sheet.rows))
+        if last < min(others, default=0) and not text_of(self.path).endswith("\n"):
+            raise refusal(self.path, "the file is cut short in this row", sheet.rows[-1].line)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def add_trips(draft: Draft, path: Path, nodes: Nodes, rows: Rows) -> None:
         draft.account.guessed("the period of the trips, as one hour")
     node_of = _zone_nodes(draft, {zone for pair in volumes for zone in pair}, nodes)
     for (origin, destination), volume in volumes.items():
-        if origin in node_of and destination in node_of:
+        if volume and origin in node_of and destination in node_of:
             draft.trips.append(Trip(node_of[origin], node_of[destination], {0.0: volume / 3600}))
         elif volume:
             why = "pairs of trips to or from a zone that no road reaches"
