@@ -15,6 +15,7 @@ from network.importers.account import Account
 from network.importers.sources import check_xml, head_of, open_bytes, refusal
 
 _CONFIGURATION, _NETWORK = (".sumocfg", ".sumo.cfg"), (".net.xml", ".net.xml.gz")
+_COMPANIONS = (".rou.xml", ".rou.xml.gz", ".add.xml", ".add.xml.gz")
 _COMPANION_ROOTS = {"routes", "flows", "trips", "additional", "additionals", "add", "detectors"}
 _SYNONYMS = {
     "net-file": ("net", "n"),
@@ -161,7 +162,11 @@ def _only(folder: Path, files: list[Path]) -> Path:
 def _gathered(folder: Path, account: Account) -> Setup:
     files = candidates(folder)
     network = _only(folder, [file for file in files if is_network(file)])
-    companions = [file for file in files if _root_of(file) in _COMPANION_ROOTS]
+    companions = [
+        file
+        for file in files
+        if file.name.lower().endswith(_COMPANIONS) or _root_of(file) in _COMPANION_ROOTS
+    ]
     # A router leaves the same vehicles in several files, and the first of each id is kept.
     companions.sort(key=lambda file: ".rou.xml" not in file.name)
     if companions:

@@ -57,7 +57,8 @@ def add_roads(draft: Draft, file: Path) -> Layout:
             raise refusal(file, f"edge {edge.getID()!r} lacks a junction; run netconvert on it")
         try:
             places = [locate(end.getCoord()) for end in ends]
-            bends = [locate(point) for point in edge.getRawShape()[1:-1]]
+            # From the lanes: an edge's own shape can keep stray points that they do not follow.
+            bends = [locate(point) for point in edge.getShape()[1:-1]]
         except (ValueError, IndexError, OverflowError):
             raise refusal(file, f"edge {edge.getID()!r} has no valid lanes or position") from None
         if found := _add_edge(draft, edge, file):

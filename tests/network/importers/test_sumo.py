@@ -254,6 +254,12 @@ def test_bad_input_is_refused(read, given, cause):
         read(**given)
 
 
+def test_an_empty_route_file_is_not_taken_for_no_demand(read, tmp_path):
+    (tmp_path / "b.rou.xml").touch()
+    with pytest.raises(ScenarioError, match=r"b\.rou\.xml"):
+        read()
+
+
 @pytest.mark.parametrize("name", ["i24", "i24b", "alicante-murcia"])
 def test_real_sets_run_and_balance(shared, tmp_path, name):
     result = imported_and_run(shared / "data" / "sumo" / name, tmp_path)
