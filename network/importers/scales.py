@@ -17,6 +17,7 @@ IMPERIAL = frozenset({"ft", "mi", "mph"})
 
 _FIT = (0.72, 1.1)
 """A link on the map over its stated length. Bends make it less, but not by a km to the mile."""
+_LONG = ("km", "mi")
 _LONGEST = 50_000.0
 """In metres. No road network's middling link is longer."""
 _NOMINAL = (100.0, 5000.0)
@@ -52,7 +53,12 @@ def convert_lengths(
     if not any(link.length for link in draft.links.values()):
         _convert_points(draft, source, map_unit or _unmeasured_map(draft, asked))
         return asked or declared
-    fits = _fitting_scales(draft, map_unit)
+    fits = _fitting_scales(draft, map_unit, _mostly_fit)
+    if not fits and not nominal:
+        # Rough coordinates still tell feet from miles, but cannot overrule miles for kilometres.
+        fits = _fitting_scales(draft, map_unit, _median_fits)
+        if declared and any((fit.lengths in _LONG) == (declared in _LONG) for fit in fits):
+            fits = [fit for fit in fits if fit.lengths == declared]
     proved = list(dict.fromkeys(fit.lengths for fit in fits))
     unit = _choose(draft, proved, asked, declared) or _nominal_unit(draft, proved, nominal)
     if unit is None:
@@ -108,8 +114,10 @@ def _nominal_unit(draft: Draft, proved: list[str], nominal: bool) -> str | None:
     return "mi"
 
 
-def _fitting_scales(draft: Draft, map_unit: str | None) -> list[Scale]:
-    """The pairs of units under which most links are as long as the map shows them."""
+def _fitting_scales(
+    draft: Draft, map_unit: str | None, fit: Callable[[list[float], float], bool]
+) -> list[Scale]:
+    """The pairs of units under which links are as long as the map shows them."""
     usual = median(link.length for link in draft.links.values() if link.length)
 
     def fitting(maps: Callable[[str], list[str]], geographic: bool) -> list[Scale]:
@@ -118,19 +126,22 @@ def _fitting_scales(draft: Draft, map_unit: str | None) -> list[Scale]:
             Scale(unit, coordinates)
             for unit, size in LENGTH.units.items()
             for coordinates in maps(unit)
-            if usual * size <= _LONGEST
-            and _mostly_fit(ratios, LENGTH.units.get(coordinates, 1.0) / size)
+            if usual * size <= _LONGEST and fit(ratios, LENGTH.units.get(coordinates, 1.0) / size)
         ]
 
     if map_unit in (None, DEGREES) and _on_the_globe(draft):
         return fitting(lambda _: [DEGREES], geographic=True)
-    if map_unit in LENGTH.units:
+    if map_unit and map_unit in LENGTH.units:
         return fitting(lambda _: [map_unit], geographic=False)
     return fitting(lambda unit: [unit, "m", "ft"], geographic=False)
 
 
 def _mostly_fit(ratios: list[float], factor: float) -> bool:
     return 2 * sum(_FIT[0] <= ratio * factor <= _FIT[1] for ratio in ratios) > len(ratios)
+
+
+def _median_fits(ratios: list[float], factor: float) -> bool:
+    return bool(ratios) and _FIT[0] <= median(ratios) * factor <= _FIT[1]
 
 
 def _ratios(draft: Draft, geographic: bool) -> list[float]:
@@ -169,7 +180,7 @@ def _convert_points(draft: Draft, source: Path, unit: str | None) -> None:
     if unit == DEGREES and _on_the_globe(draft):
         draft.geographic = True
         return
-    if unit in LENGTH.units:
+    if unit and unit in LENGTH.units:
         size = LENGTH.units[unit]
         draft.account.read(f"coordinates in {unit}")
     elif ratios := _ratios(draft, geographic=False):

@@ -77,7 +77,7 @@ class File:
 
 def read_links(file: File) -> list[Row]:
     file.check_end()
-    rows = []
+    rows: list[Row] = []
     for line, text in file.lines:
         words = text.replace(";", " ").split()
         if not rows and text[0].isalpha():  # headings that lack their `~`
@@ -114,11 +114,13 @@ def read_trips(file: File) -> dict[tuple[str, str], float]:
             pair = origin, file.node(destination, line)
             trips[pair] = trips.get(pair, 0.0) + file.number(vehicles, "trips", line)
     declared, total = file.declared("TOTAL OD FLOW"), sum(trips.values())
-    if declared is None:
-        file.check_end()
-    elif not math.isclose(total, declared, rel_tol=_TOTAL_TOLERANCE, abs_tol=0.5):
+    if declared is not None and not math.isclose(
+        total, declared, rel_tol=_TOTAL_TOLERANCE, abs_tol=0.5
+    ):
         fault = "the file is cut short, or " * (total < declared) + "<TOTAL OD FLOW> is wrong"
         raise refusal(file.path, f"{fault}: it declares {declared:,.1f} trips and has {total:,.1f}")
+    if declared is None or not math.isclose(total, declared):
+        file.check_end()
     if not trips:
         raise refusal(file.path, "it holds no trips")
     return trips
@@ -127,7 +129,8 @@ def read_trips(file: File) -> dict[tuple[str, str], float]:
 def read_places(path: Path) -> dict[str, Point]:
     if path.suffix.lower() == ".geojson":
         return _geojson_places(path)
-    file, places = File(path), {}
+    file = File(path)
+    places: dict[str, Point] = {}
     file.check_end()
     for line, text in file.lines:
         words = text.replace(";", " ").split()
