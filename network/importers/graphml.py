@@ -58,11 +58,11 @@ def read(source: Path, options: Options) -> Draft:
     return draft
 
 
-def _graph(source: Path) -> "nx.MultiGraph[str]":
+def _graph(source: Path) -> "nx.Graph[str]":
     check_xml(source)
     try:
         with open_bytes(source) as file:
-            graph: nx.MultiGraph[str] = nx.read_graphml(file, force_multigraph=True)
+            graph: nx.Graph[str] = nx.read_graphml(file, force_multigraph=True)
     except (nx.NetworkXError, KeyError, ValueError, TypeError, AttributeError) as error:
         raise refusal(source, f"this is not valid GraphML: {error}") from None
     if not any("highway" in data for *_, data in graph.edges(data=True)):

@@ -102,7 +102,7 @@ def _roads(file: osmium.io.File, *handlers: Any) -> Iterator[osmium.osm.Way]:
 def _objects(
     file: osmium.io.File, entities: osmium.osm.osm_entity_bits, *handlers: Any
 ) -> Iterator[Any]:
-    processor = osmium.FileProcessor(file, entities)
+    processor: Any = osmium.FileProcessor(file, entities)
     for handler in handlers:
         processor.with_filter(handler)
     return (found for found in processor if not found.deleted)

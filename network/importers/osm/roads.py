@@ -1,6 +1,6 @@
 """From tagged links to a finished draft: what OpenStreetMap and OSMnx files have in common."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -69,10 +69,30 @@ def finish(
     tell_ramps_apart(draft, crossings)
     select(draft, source, options)
     ban_reentry(draft, crossings)
-    for link in draft.links.values():
-        assert isinstance(link, Highway)
+    links = [link for link in draft.links.values() if isinstance(link, Highway)]
+    _read_tags(draft, links)
+    _borrow_speeds(draft, links)
+
+
+def _read_tags(draft: Draft, links: list[Highway]) -> None:
+    for link in links:
         link.lanes, lanes_guess = tags.lanes(link.tags, link.side, link.two_way)
         limit, speed_guess = tags.speed(link.tags, link.side, link.kind)
         link.free_speed = limit and limit / 3.6
         for guess in filter(None, (link.direction_guess, lanes_guess, speed_guess)):
             draft.account.guessed(guess, link.id, link.length, link.kind)
+
+
+def _borrow_speeds(draft: Draft, links: list[Highway]) -> None:
+    """Limits go by region. Not so on ramps, whose signs mark the unusual ones."""
+    roads = [link for link in links if not link.tags["highway"].endswith("_link")]
+    metres: dict[str, dict[float, float]] = defaultdict(lambda: defaultdict(float))
+    for link in roads:
+        if link.free_speed:
+            metres[link.tags["highway"]][link.free_speed] += link.length or 0
+    for link in roads:
+        if not link.free_speed and (at_speed := metres[link.tags["highway"]]):
+            link.free_speed = max(at_speed, key=at_speed.__getitem__)
+            usual = f"given the commonest in their class, {link.free_speed * 3.6:.0f} km/h"
+            what = f"{link.tags['highway']} roads with no speed, {usual}"
+            draft.account.guessed(what, link.id, link.length, link.kind)

@@ -103,9 +103,10 @@ def sides(tags: Tags) -> tuple[tuple[Side, ...], str | None]:
     if oneway == "alternating":
         return ("forward", "backward"), "roads used in each direction by turns, taken as two-way"
     guess = "directions that could not be read, taken as usual for the class" if oneway else None
-    if tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular"):
+    highway = tags.get(tags["highway"]) if tags["highway"] in UNBUILT else tags["highway"]
+    if highway == "motorway" or tags.get("junction") in ("roundabout", "circular"):
         return ("forward",), guess
-    if tags["highway"] == "motorway_link" and "lanes:backward" not in tags:
+    if highway == "motorway_link" and "lanes:backward" not in tags:
         return ("forward",), guess or "ramps with no stated direction, taken as one-way"
     return ("forward", "backward"), guess
 
