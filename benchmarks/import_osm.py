@@ -1,11 +1,11 @@
 """The whole `roadwave import` command on Lower Saxony's main roads, 27 MB of XML."""
 
 import os
-import subprocess
 import sys
 import time
 from pathlib import Path
 from statistics import median
+from subprocess import DEVNULL, Popen
 from tempfile import TemporaryDirectory
 
 EXTRACT = Path(__file__).parents[2] / "shared/data/osm/lower-saxony"
@@ -33,9 +33,9 @@ def _measure(source: Path) -> tuple[float, int]:
             Path(folder, "lower-saxony.yaml"),
         ]
         began = time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        with Popen(command, stdout=DEVNULL, stderr=DEVNULL) as process:
             _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
     if status:
-        raise SystemExit("the import failed")
+        raise SystemExit(f"roadwave import {source} failed")
     return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)

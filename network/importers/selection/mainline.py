@@ -78,7 +78,7 @@ def between_points(draft: Draft, source: Path, start: Point, end: Point) -> list
                     (costs[last] - unused + _MISS_COST * (miss + other_miss), first, last)
                 )
     if not choices:
-        cause = "no road leads from the first point to the second; is their order right?"
+        cause = "no road leads from the first point to the second; check their order and places"
         raise refusal(source, cause)
     _, first, last = min(choices)
     mainline = []
@@ -144,4 +144,5 @@ def _near(draft: Draft, source: Path, point: Point) -> dict[str, tuple[float, fl
     if least > _FARTHEST:
         where = f"{point[0]:g},{point[1]:g} (longitude,latitude)"
         raise refusal(source, f"the nearest road is {least / 1000:,.1f} km from {where}")
-    return {name: at for name, at in found.items() if at[0] <= least + _ROAD_WIDTH}
+    # The farther a point is from every road, the less it says about which one is meant.
+    return {name: at for name, at in found.items() if at[0] <= 2 * least + _ROAD_WIDTH}

@@ -216,6 +216,12 @@ def test_two_points_mean_the_carriageway_that_leads_between_them(read):
     assert lengths == pytest.approx([5, 20, 5], rel=1e-4)
 
 
+def test_a_rough_point_may_mean_a_road_that_is_not_the_nearest(read):
+    ways = {1: ([1, 2, 3, 4, 5], MOTORWAY), 2: ([6, 7], MOTORWAY)}
+    draft = read(xml(LINE | {6: (0, 3), 7: (9, 3)}, ways), between=((0.005, 0.008), (0.04, 0)))
+    assert draft.links["1"].length == pytest.approx(35 * UNIT, rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
