@@ -14,8 +14,11 @@ from network.scenario.wording import closest
 from network.table import Table, write_csv
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from network.graph import RoadGraph
     from network.scenario import Scenario
+    from network.views.run import RunView
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,12 +54,62 @@ class Result:
             raise KeyError(f"no road {road_id!r}" + (f"; did you mean {match!r}?" if match else ""))
         return rows
 
+    def plot_speed_map(self, route: str | None = None) -> "Figure":
+        """Speed by place and time along a route: by default the first, or the main line."""
+        from network.views import plots
+
+        return plots.space_time_plot(
+            self._view.space_time(self._view.roads_of(route)), self.scenario.name
+        )
+
+    def plot_density_map(self, route: str | None = None) -> "Figure":
+        from network.views import plots
+
+        picture = self._view.space_time(self._view.roads_of(route), density=True)
+        return plots.space_time_plot(picture, self.scenario.name)
+
+    def plot_network(self, time: str | float | None = None) -> "Figure":
+        """Every road by its speed at `"07:30"`, `"90 min"` or so many seconds; by default the worst."""
+        from network.views import plots
+
+        picture = self._view.network()
+        frame = picture.worst_frame
+        if time is not None:
+            seconds = self.scenario.clock.offset(time) if isinstance(time, str) else time
+            if not 0 <= seconds <= self.scenario.duration:
+                raise ValueError(f"{time!r} is outside the run")
+            frame = int(picture.seconds.searchsorted(seconds, side="right")) - 1
+        return plots.network_plot(picture, frame, self.scenario.name)
+
+    def plot_road(self, road_id: str) -> "Figure":
+        """A road's flow and speed over time."""
+        from network.views import plots
+
+        return plots.curves_plot(list(self._view.road(road_id)), road_id)
+
+    def plot_travel_times(self) -> "Figure":
+        from network.views import plots
+
+        if not (picture := self._view.travel_times()).curves:
+            raise ValueError("there are no travel times: add routes, or let the run last longer")
+        return plots.curves_plot([picture], self.scenario.name)
+
+    @property
+    def _view(self) -> "RunView":
+        from network.views.run import RunView
+
+        return RunView(
+            self.scenario, self.summary, self.field, self.routes, self.bottlenecks, self.road
+        )
+
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `summary.json`, a CSV file for each table, and `field.npz`.
+        """Write `summary.json`, a CSV file for each table, `field.npz` and `report.html`.
 
         A table that the scenario gives no rows to is written only over an earlier run's. Where
         roads have places, `roads.geojson` is written too.
         """
+        from network.report import report_html
+
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         summary = json.dumps(self.summary, indent=2, ensure_ascii=False)
@@ -76,5 +129,6 @@ class Result:
             with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
                 write_csv(file, table.columns, table)
         np.savez_compressed(folder / "field.npz", allow_pickle=False, **self.field)
+        (folder / "report.html").write_text(report_html(self._view), encoding="utf-8")
         if has_map(self.scenario):
             write_geojson(folder / "roads.geojson", self.scenario, self.roads)

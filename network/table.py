@@ -36,6 +36,12 @@ class Table:
     def __repr__(self) -> str:
         return f"<Table of {len(self)} rows: {', '.join(self._columns)}>"
 
+    def to_pandas(self) -> Any:
+        """A DataFrame. This needs pandas, which the extra of that name installs."""
+        import pandas
+
+        return pandas.DataFrame(self._columns)
+
     def where(self, **equal: object) -> "Table":
         """The rows that have the given values: `table.where(road="ramp")`."""
         keep = np.ones(len(self), dtype=bool)

@@ -1,0 +1,71 @@
+"""One self-contained HTML file about a run, and the parts of it that the service's pages share."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from network.views import charts, figures
+from network.views.run import RunView
+
+TEMPLATES, STATIC = Path(__file__).with_name("templates"), Path(__file__).with_name("static")
+_MOST_MAPS = 4
+
+
+def plotly_script() -> Path:
+    """Found without importing the package, of which nothing else is needed."""
+    package = find_spec("plotly")
+    assert package and package.origin
+    return Path(package.origin).with_name("package_data") / "plotly.min.js"
+
+
+def run_context(view: RunView, routes: list[str], road: str) -> dict[str, Any]:
+    """What the macro `run` of `parts.html` shows: maps of these routes, and this road's curves."""
+    maps = [(route, False) for route in routes]
+    if view.scenario.units == "none":
+        maps += [(route, True) for route in routes]
+    times = view.travel_times()
+    return {
+        "description": view.scenario.description,
+        "summary": view.summary,
+        "headline": figures.headline(view),
+        "maps": [
+            {
+                "route": route,
+                "measure": "Density" if density else "Speed",
+                "chart": charts.space_time_chart(
+                    view.space_time(view.roads_of(route), density=density)
+                ),
+            }
+            for route, density in maps
+        ],
+        "network": charts.network_chart(view.network()) if len(view.scenario.roads) > 1 else None,
+        "bottlenecks": figures.bottleneck_table(view),
+        "routes": figures.route_table(view),
+        "travel_times": charts.curves_chart(times) if times.curves else None,
+        "may_have_routes": view.scenario.units != "none",
+        "road": road,
+        "road_charts": [charts.curves_chart(each) for each in view.road(road)],
+    }
+
+
+def report_html(view: RunView) -> str:
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            shown=run_context(view, list(view.routes)[:_MOST_MAPS], view.worst_road),
+            style=(STATIC / "style.css").read_text(encoding="utf-8"),
+            scripts=[
+                path.read_text(encoding="utf-8") for path in (plotly_script(), STATIC / "charts.js")
+            ],
+        )
+    )
+
+
+@cache
+def _environment() -> Environment:
+    loader = FileSystemLoader(TEMPLATES)
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)

@@ -1,0 +1,70 @@
+// Draws every <figure class="chart"> from the JSON inside it, which network/views/charts.py made.
+"use strict";
+
+(() => {
+  const CONFIG = { responsive: true, displayModeBar: "hover", displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] };
+  const AXIS = { gridcolor: "#e4e7eb", zerolinecolor: "#cbd2d9", automargin: true, title: { standoff: 8 } };
+  const TEMPLATE = {
+    layout: {
+      font: { family: "system-ui, sans-serif", size: 13, color: "#1f2933" },
+      margin: { l: 8, r: 8, t: 30, b: 8 },
+      legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom" },
+      xaxis: AXIS,
+      yaxis: AXIS,
+    },
+  };
+
+  // A heatmap's hover text comes once for each row, to keep the page small.
+  function withText({ rowText, ...trace }) {
+    return rowText ? { ...trace, text: rowText.map((text, row) => trace.z[row].map(() => text)) } : trace;
+  }
+
+  function networkTraces(network, frame) {
+    const speeds = network.speed[frame];
+    const width = network.roads.length > 500 ? 1.5 : 3.5;
+    const traces = network.classes.map(([, name, color], rank) => (
+      { name, x: [null], y: [null], mode: "lines", line: { color, width }, hoverinfo: "skip", legendrank: rank }
+    ));
+    network.lines.forEach(([x, y], road) => {
+      const trace = traces[network.classes.findIndex(([limit]) => speeds[road] < limit * network.freeSpeed[road])];
+      trace.x.push(...x, null);
+      trace.y.push(...y, null);
+    });
+    const middle = (line) => (line[(line.length - 1) >> 1] + line[line.length >> 1]) / 2;
+    const labels = {
+      x: network.lines.map(([x]) => middle(x)),
+      y: network.lines.map(([, y]) => middle(y)),
+      text: network.roads.map((name, road) => `${name}<br>${speeds[road]} ${network.unit}`),
+      mode: "none",
+      hoverinfo: "text",
+      showlegend: false,
+    };
+    return [...traces.reverse(), labels]; // the slowest roads on top
+  }
+
+  function drawNetwork(canvas, network, layout) {
+    const label = Object.assign(document.createElement("label"), { className: "slider" });
+    const slider = Object.assign(document.createElement("input"), { type: "range", max: network.times.length - 1 });
+    const time = document.createElement("output");
+    slider.value = network.start;
+    label.append("Time", slider, time);
+    canvas.after(label);
+    const show = () => {
+      time.textContent = network.times[slider.value];
+      slider.setAttribute("aria-valuetext", time.textContent);
+      return Plotly.react(canvas, networkTraces(network, slider.value), layout, CONFIG);
+    };
+    slider.addEventListener("input", show);
+    return show();
+  }
+
+  async function draw(figure) {
+    const { data, network, layout } = JSON.parse(figure.querySelector("script").textContent);
+    const canvas = figure.appendChild(document.createElement("div"));
+    layout.template = TEMPLATE;
+    await (network ? drawNetwork(canvas, network, layout) : Plotly.newPlot(canvas, data.map(withText), layout, CONFIG));
+    figure.classList.add("drawn");
+  }
+
+  document.querySelectorAll("figure.chart").forEach(draw);
+})();

@@ -1,0 +1,6 @@
+"""Pictures of a result.
+
+    result → RunView → pictures (what to draw, in the reader's units) → charts (Plotly) or plots
+
+Pages and reports draw the charts, and Python draws the plots with matplotlib.
+"""

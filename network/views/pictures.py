@@ -1,0 +1,86 @@
+"""What to draw, whichever library draws it. Values are in the units shown, and text is plain."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from network.views.scales import TimeAxis
+from solver.arrays import Floats
+
+
+class Ramp(NamedTuple):
+    position: float
+    name: str
+    joins: bool
+
+
+class Incident(NamedTuple):
+    """An event's patch of road and time (in seconds)."""
+
+    near: float
+    far: float
+    start: float
+    end: float
+    name: str
+
+
+@dataclass(frozen=True)
+class SpaceTime:
+    values: Floats
+    """By place and time; NaN where there is nothing to show."""
+    positions: Floats
+    """The edges of the places, as `seconds` has those of the times."""
+    seconds: Floats
+    roads: list[str]
+    """By place."""
+    time: TimeAxis
+    position_title: str
+    value_title: str
+    colours: list[str]
+    limits: tuple[float, float]
+    ramps: list[Ramp] = field(default_factory=list)
+    incidents: list[Incident] = field(default_factory=list)
+
+
+class Curve(NamedTuple):
+    name: str
+    x: NDArray[Any]
+    """In seconds, if the chart has a time axis."""
+    y: Floats
+
+
+@dataclass(frozen=True)
+class Curves:
+    curves: list[Curve]
+    x: TimeAxis | str
+    y_title: str
+    markers: bool = False
+
+
+@dataclass(frozen=True)
+class NetworkMap:
+    roads: list[str]
+    lines: list[Floats]
+    """The points of each road, on a plane."""
+    to_scale: bool
+    seconds: Floats
+    """The start of each frame."""
+    speed: Floats
+    """By frame and road."""
+    free_speed: Floats
+    speed_unit: str
+    time: TimeAxis
+
+    @property
+    def worst_frame(self) -> int:
+        return int((self.speed / self.free_speed).mean(axis=1).argmin())
+
+
+SPEED_CLASSES = [
+    (0.25, "under 25 %", "#a50026"),
+    (0.5, "25 to 50 %", "#f46d43"),
+    (0.75, "50 to 75 %", "#e6ab02"),
+    (float("inf"), "over 75 %", "#4575b4"),
+]
+"""The share of its free speed under which a road falls into each class, its name and colour."""

@@ -1,0 +1,109 @@
+"""Pictures as matplotlib figures. They belong to no window, so this works on a server too."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.dates import DateFormatter
+from matplotlib.figure import Figure
+
+from network.views.pictures import SPEED_CLASSES, Curves, NetworkMap, SpaceTime
+from network.views.scales import LINE_COLOURS, TimeAxis
+
+
+def space_time_plot(picture: SpaceTime, title: str) -> Figure:
+    figure, (axes,) = _figure(title, height=4.6)
+    time: Any = picture.time.values
+    mesh = axes.pcolormesh(
+        time(picture.seconds),
+        picture.positions,
+        picture.values,
+        cmap=LinearSegmentedColormap.from_list("roadwave", picture.colours),
+        vmin=picture.limits[0],
+        vmax=picture.limits[1],
+    )
+    figure.colorbar(mesh, label=picture.value_title, pad=0.02)
+    edge = {
+        "transform": axes.get_yaxis_transform(),
+        "clip_on": False,
+        "linestyle": "",
+        "color": "k",
+    }
+    for joins, name, style in ((True, "Joins", "<"), (False, "Leaves", ">")):
+        if places := [ramp.position for ramp in picture.ramps if ramp.joins == joins]:
+            x, fill = (1.01, "full") if joins else (1.025, "none")
+            axes.plot([x] * len(places), places, marker=style, fillstyle=fill, label=name, **edge)
+    for each in picture.incidents:
+        x = time([each.start, each.end, each.end, each.start, each.start])
+        y = [each.near, each.near, each.far, each.far, each.near]
+        axes.plot(x, y, "k-" if "closed" in each.name else "k:", linewidth=1.2, label=each.name)
+    axes.set(
+        ylabel=picture.position_title,
+        ylim=picture.positions[[0, -1]],
+        xlim=time(picture.seconds[[0, -1]]),
+    )
+    _label_time(axes, picture.time)
+    if entries := {line.get_label(): line for line in axes.get_lines()}:
+        figure.legend(
+            entries.values(),
+            list(map(str, entries)),
+            loc="outside lower center",
+            ncols=5,
+            frameon=False,
+        )
+    return figure
+
+
+def curves_plot(pictures: list[Curves], title: str) -> Figure:
+    """One above the other, on one time axis."""
+    figure, column = _figure(title, height=1.2 + 2.4 * len(pictures), rows=len(pictures))
+    for axes, picture in zip(column, pictures, strict=True):
+        assert isinstance(picture.x, TimeAxis)
+        lines = [
+            axes.plot(picture.x.values(curve.x), curve.y, color=colour)[0]
+            for curve, colour in zip(picture.curves, cycle(LINE_COLOURS))
+        ]
+        axes.legend(lines, [_text(curve.name) for curve in picture.curves], frameon=False)
+        axes.set(ylabel=picture.y_title, ylim=(0, None))
+        axes.grid(alpha=0.3)
+        _label_time(axes, picture.x)
+        axes.label_outer()
+    return figure
+
+
+def network_plot(picture: NetworkMap, frame: int, title: str) -> Figure:
+    title = f"{title}, {picture.time.label(picture.seconds[frame])}"
+    figure, (axes,) = _figure(title, height=6.5 if picture.to_scale else 3)
+    share = picture.speed[frame] / picture.free_speed
+    classes = np.searchsorted([limit for limit, *_ in SPEED_CLASSES], share, side="right")
+    for index, (_, name, colour) in enumerate(SPEED_CLASSES):
+        lines = [picture.lines[road] for road in np.flatnonzero(classes == index)]
+        axes.add_collection(
+            LineCollection(lines, colors=colour, label=name, zorder=-index, linewidths=2)
+        )
+    axes.autoscale()
+    axes.set_aspect("equal" if picture.to_scale else "auto")
+    axes.set_axis_off()
+    figure.legend(title="Share of free speed", loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def _figure(title: str, height: float, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(9, height), layout="constrained")
+    column = list(figure.subplots(rows, sharex=True, squeeze=False)[:, 0])
+    column[0].set_title(_text(title), loc="left")
+    return figure, column
+
+
+def _label_time(axes: Axes, time: TimeAxis) -> None:
+    axes.set_xlabel(time.title)
+    if time.is_clock:
+        axes.xaxis.set_major_formatter(DateFormatter(time.clock_format))  # type: ignore[no-untyped-call]
+
+
+def _text(text: str) -> str:
+    """Between dollar signs, matplotlib would read mathematics."""
+    return text.replace("$", r"\$")

@@ -1,0 +1,96 @@
+"""Everything that can be shown of one run, from memory or from a store."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from network.columns import column_name
+from network.scenario import Scenario
+from network.scenario.wording import suggestion
+from network.table import Table
+from network.views.field import Field
+from network.views.main_line import main_line
+from network.views.network_map import network_map
+from network.views.pictures import Curve, Curves, NetworkMap, SpaceTime
+from network.views.scales import UNITS, TimeAxis, titled
+from network.views.space_time import space_time
+
+MAIN_LINE = "main line"
+_MOST_CURVES = 12
+
+
+@dataclass(frozen=True)
+class RunView:
+    scenario: Scenario
+    summary: Mapping[str, Any]
+    arrays: Mapping[str, NDArray[Any]]
+    """The cell field."""
+    travel: Table
+    """The rows of routes.csv."""
+    bottlenecks: Table
+    road_rows: Callable[[str], Table]
+
+    @cached_property
+    def routes(self) -> dict[str, list[str]]:
+        """The scenario's own, or else its main line. The first is the default."""
+        named = {route.id: list(route.roads) for route in self.scenario.routes}
+        return named or {MAIN_LINE: main_line(self.scenario)}
+
+    @property
+    def worst_road(self) -> str:
+        """The road to show first: that of the worst bottleneck."""
+        return str(self.bottlenecks["road"][0]) if self.bottlenecks else self.roads_of(None)[0]
+
+    def roads_of(self, route: str | None) -> list[str]:
+        if route is None:
+            return next(iter(self.routes.values()))
+        if route not in self.routes:
+            raise KeyError(f"no route {route!r}; {suggestion(route, list(self.routes))}")
+        return self.routes[route]
+
+    def space_time(self, roads: list[str], *, density: bool = False) -> SpaceTime:
+        return space_time(self.scenario, self._field, roads, density)
+
+    def network(self) -> NetworkMap:
+        return network_map(self.scenario, self._field, self.roads_of(None))
+
+    def travel_times(self) -> Curves:
+        """With no curves if the scenario names no route."""
+        rows = {
+            route.id: self.travel.where(route=route.id)
+            for route in self.scenario.routes[:_MOST_CURVES]
+        }
+        curves = [
+            Curve(id, each["depart_s"], each["travel_time_s"] / 60)
+            for id, each in rows.items()
+            if each
+        ]
+        return Curves(curves, TimeAxis(self.scenario), "Travel time (min)")
+
+    def road(self, road: str) -> tuple[Curves, Curves]:
+        """Its flow and its speed over time."""
+        rows, units, time = (
+            self.road_rows(road),
+            UNITS[self.scenario.units],
+            TimeAxis(self.scenario),
+        )
+
+        def column(name: str) -> NDArray[np.float64]:
+            return rows[column_name(name, self.scenario.units)]
+
+        middle = (column("start_s") + column("end_s")) / 2
+        flows = [
+            Curve(way, middle, column(f"{way.lower()}_veh_h")) for way in ("Inflow", "Outflow")
+        ]
+        speed = [Curve("Speed", middle, column("speed_km_h") / units.km)]
+        return Curves(flows, time, titled("Flow", units.flow)), Curves(
+            speed, time, titled("Speed", units.speed)
+        )
+
+    @cached_property
+    def _field(self) -> Field:
+        return Field(self.scenario, self.arrays)

@@ -1,0 +1,80 @@
+"""The units, times and colours in which a scenario is shown."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from network.scenario import Scenario
+
+SPEED_COLOURS = ["#a50026", "#e34a33", "#fdae61", "#ffffbf", "#abd9e9", "#4575b4"]
+"""From slow to fast. Red to blue, unlike red to green, is clear to colour-blind readers."""
+DENSITY_COLOURS = ["#ffffe5", "#fec44f", "#cc4c02", "#4d1a03"]
+CHANGE_COLOURS = ["#b2182b", "#ef8a62", "#f7f7f7", "#67a9cf", "#2166ac"]
+LINE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]
+
+
+class Units(NamedTuple):
+    length: str
+    speed: str
+    flow: str
+    density: str
+    km: float
+    """Kilometres in one `length`."""
+    metres: float
+    """The scenario's own lengths in one `length`."""
+
+
+UNITS = {
+    "metric": Units("km", "km/h", "veh/h", "veh/km/lane", 1.0, 1000.0),
+    "us": Units("mi", "mph", "veh/h", "veh/mi/lane", 1.609344, 1609.344),
+    "none": Units("", "", "", "", 1.0, 1.0),
+}
+
+
+def titled(quantity: str, unit: str) -> str:
+    return f"{quantity} ({unit})" if unit else quantity
+
+
+class TimeAxis:
+    """Clock times where the scenario has a start, and otherwise the time since it began."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        clock = scenario.clock
+        self._origin = None
+        self._unit, self._size = ("h", 3600.0) if scenario.duration > 3 * 3600 else ("min", 60.0)
+        if scenario.units == "none":
+            self._unit, self._size = "", 1.0
+        self.title = titled("Time", self._unit)
+        self.days = scenario.duration > 24 * 3600
+        if start := clock.start_iso:
+            dated = "T" in start
+            moment = datetime.fromisoformat(start if dated else f"2001-01-01T{start}")
+            self._origin = np.datetime64(moment.replace(tzinfo=None), "ms")
+            self.title = f"Time, from {moment.day} {moment:%b %Y}" if dated else "Time of day"
+            # An axis cannot repeat an hour, so it keeps to the clock of the start.
+            if dated and start[-6:] != str(clock.iso(scenario.duration))[-6:]:
+                self.title += f" (UTC{start[-6:]} throughout)"
+
+    @property
+    def is_clock(self) -> bool:
+        return self._origin is not None
+
+    @property
+    def clock_format(self) -> str:
+        return "%a %H:%M" if self.days else "%H:%M"
+
+    def values(self, seconds: ArrayLike) -> NDArray[Any]:
+        seconds = np.asarray(seconds, dtype=float)
+        if self._origin is None:
+            return seconds / self._size
+        return np.asarray(self._origin + np.rint(seconds * 1000).astype("timedelta64[ms]"))
+
+    def label(self, seconds: float) -> str:
+        value = self.values(seconds).item()
+        return (
+            format(value, self.clock_format)
+            if self.is_clock
+            else f"{value:.4g} {self._unit}".strip()
+        )

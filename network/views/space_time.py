@@ -1,0 +1,124 @@
+"""The space-time map along a route, on which a queue's start and reach can be read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from network.scenario import Restriction, Road, Scenario
+from network.views.field import Field, block_starts
+from network.views.pictures import Incident, Ramp, SpaceTime
+from network.views.scales import (
+    CHANGE_COLOURS,
+    DENSITY_COLOURS,
+    SPEED_COLOURS,
+    UNITS,
+    TimeAxis,
+    titled,
+)
+from solver.arrays import Floats, Whole
+
+_MOST_PLACES, _MOST_TIMES, _MOST_INCIDENTS = 500, 300, 200
+_NEAR_VACUUM = 0.01
+"""Under this dimensionless density, speed is mostly the scheme's noise."""
+
+
+def space_time(scenario: Scenario, field: Field, route: Sequence[str], density: bool) -> SpaceTime:
+    units, by_id = UNITS[scenario.units], {road.id: road for road in scenario.roads}
+    roads, cells = [by_id[road] for road in route], field.cells_of(route)
+    places = block_starts(cells.size, _MOST_PLACES)
+    times = block_starts(field.seconds.size - 1, _MOST_TIMES)
+    faces = np.append(0.0, np.cumsum(field.width[cells])) / units.km
+    densities, speeds = field.means(cells, places, times)
+    if scenario.units == "none":
+        speeds[densities < _NEAR_VACUUM] = np.nan
+    values = densities * units.km if density else speeds / units.km
+    starts = [length / units.metres for length in accumulate((r.length for r in roads), initial=0)]
+    return SpaceTime(
+        values=values.T,
+        positions=faces[[*places, -1]],
+        seconds=field.seconds[[*times, -1]],
+        roads=field.road[cells[places]].tolist(),
+        time=TimeAxis(scenario),
+        position_title=titled("Distance", units.length),
+        value_title=titled("Density", units.density) if density else titled("Speed", units.speed),
+        colours=DENSITY_COLOURS if density else SPEED_COLOURS,
+        limits=(0.0, _largest(values)),
+        ramps=_ramps(scenario, roads, starts),
+        incidents=_incidents(scenario, roads, starts)[:_MOST_INCIDENTS],
+    )
+
+
+def difference(first: SpaceTime, second: SpaceTime) -> SpaceTime:
+    """The second less the first, on the first's grid. Both must be in the same units."""
+    rows = _holding(first.positions, second.positions)
+    columns = _holding(first.seconds, second.seconds)
+    beyond = np.pad(second.values, (0, 1), constant_values=np.nan)
+    change = beyond[np.ix_(rows, columns)] - first.values
+    # Without a floor, round-off between two like runs would fill the scale.
+    reach = max(_largest(np.abs(change)), 0.05 * first.limits[1])
+    return replace(
+        first,
+        values=change,
+        value_title=f"Change in {first.value_title[0].lower()}{first.value_title[1:]}",
+        colours=CHANGE_COLOURS,
+        limits=(-reach, reach),
+        incidents=list(dict.fromkeys(first.incidents + second.incidents)),
+    )
+
+
+def _holding(edges: Floats, others: Floats) -> Whole:
+    """For each bin, the other bin that holds its middle; one past the last if none does."""
+    return np.searchsorted(others, (edges[:-1] + edges[1:]) / 2) - 1
+
+
+def _largest(values: Floats) -> float:
+    return float(np.max(values, where=np.isfinite(values), initial=1e-9))
+
+
+def _ramps(scenario: Scenario, route: list[Road], starts: list[float]) -> list[Ramp]:
+    """The roads that join or leave the route between its ends."""
+    at = {road.source: start for road, start in zip(route[1:], starts[1:], strict=False)}
+    along = {
+        ends for road in route for ends in ((road.source, road.target), (road.target, road.source))
+    }
+    return sorted(
+        Ramp(at[node], road.name or road.id, joins)
+        for road in scenario.roads
+        if (road.source, road.target) not in along
+        for node, joins in ((road.target, True), (road.source, False))
+        if node in at
+    )
+
+
+def _incidents(scenario: Scenario, route: list[Road], starts: list[float]) -> list[Incident]:
+    """An event over several roads in a row is one patch."""
+    metres, found = UNITS[scenario.units].metres, dict[tuple[float, float, str], list[Incident]]()
+    events: dict[str, list[Restriction]] = {}
+    for event in scenario.restrictions:
+        events.setdefault(event.road, []).append(event)
+    for road, offset in zip(route, starts, strict=False):
+        for event in events.get(road.id, ()):
+            near, far = (offset + x / metres for x in event.between)
+            spells = pairwise([*event.active.times, scenario.duration])
+            for (start, end), active in zip(spells, event.active.values, strict=True):
+                if active:
+                    key = (start, end, _describe(scenario, event, road))
+                    patches = found.setdefault(key, [])
+                    if patches and np.isclose(patches[-1].far, near):
+                        patches[-1] = patches[-1]._replace(far=far)
+                    else:
+                        patches.append(Incident(near, far, *key))
+    return [patch for patches in found.values() for patch in patches]
+
+
+def _describe(scenario: Scenario, event: Restriction, road: Road) -> str:
+    units = UNITS[scenario.units]
+    if event.lanes_closed == road.lanes:
+        return "Road closed"
+    if event.lanes_closed:
+        return f"{event.lanes_closed} lane{'s' * (event.lanes_closed > 1)} closed"
+    if np.isfinite(event.limit):
+        return f"Limit {event.limit * 3.6 / units.km:.0f} {units.speed}"
+    return "Reduced speed" if event.speed_factor < 1 else "Reduced capacity"
