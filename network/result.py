@@ -69,7 +69,7 @@ class Result:
         return plots.space_time_plot(picture, self.scenario.name)
 
     def plot_network(self, time: str | float | None = None) -> "Figure":
-        """Every road by its speed at `"07:30"`, `"90 min"` or so many seconds; by default the worst."""
+        """Every road by its speed at `"07:30"`, `"90 min"` or a second; by default the worst."""
         from network.views import plots
 
         picture = self._view.network()

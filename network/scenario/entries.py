@@ -149,7 +149,7 @@ class Assignment(Entry):
     period: fields.Duration = Field(default_factory=lambda: 3600.0)
     alpha: fields.Alpha = 0.15
     beta: fields.Beta = 4.0
-    gap: fields.Gap = 1e-5
+    gap: fields.Gap = 3e-6
 
 
 class TripSettings(Entry):

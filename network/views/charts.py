@@ -121,6 +121,8 @@ def network_chart(picture: NetworkMap) -> Chart:
     """The script sorts the roads into one trace for each class, frame by frame."""
     decimals = 0 if picture.speed_unit else 3
     hidden = {"visible": False}
+    heights = np.concatenate(picture.lines)[:, 1]
+    bottom, top = float(heights.min()), float(heights.max())
     return {
         "network": {
             "roads": list(map(_text, picture.roads)),
@@ -133,13 +135,14 @@ def network_chart(picture: NetworkMap) -> Chart:
             "start": picture.worst_frame,
         },
         "layout": {
-            "height": 520 if picture.to_scale else 260,
+            "height": 240 + round(360 * min(top - bottom, 1)) if picture.to_scale else 240,
             "showlegend": True,
             "legend": {"title": {"text": "Share of free speed"}},
             "hovermode": "closest",
             "uirevision": "kept",
             "xaxis": hidden,
-            "yaxis": hidden | ({"scaleanchor": "x"} if picture.to_scale else {}),
+            "yaxis": hidden
+            | ({"scaleanchor": "x"} if picture.to_scale else {"range": [bottom - 1, top + 1]}),
         },
     }
 

@@ -42,7 +42,7 @@ class Field:
         return np.concatenate([self._cells[road] for road in roads])
 
     def means(self, cells: Whole, places: Whole, times: Whole) -> tuple[Floats, Floats]:
-        """Density and speed over blocks that start at these cells (of those given) and intervals."""
+        """Density and speed over blocks that start at these of the cells, and these intervals."""
 
         def total(values: Floats) -> Floats:
             weighted = values * self.width[cells] * np.diff(self.seconds)[:, np.newaxis]

@@ -42,8 +42,9 @@ class RunView:
 
     @property
     def worst_road(self) -> str:
-        """The road to show first: that of the worst bottleneck."""
-        return str(self.bottlenecks["road"][0]) if self.bottlenecks else self.roads_of(None)[0]
+        """The road to show first: that of the worst bottleneck, or the middle of the route."""
+        route = self.roads_of(None)
+        return str(self.bottlenecks["road"][0]) if self.bottlenecks else route[len(route) // 2]
 
     def roads_of(self, route: str | None) -> list[str]:
         if route is None:

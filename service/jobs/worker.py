@@ -1,5 +1,6 @@
 """The Celery worker and its one task."""
 
+import gc
 from functools import cache
 from typing import Any
 
@@ -22,6 +23,8 @@ def work(redis_url: str, processes: int) -> int:
     # A wrong setting should stop the worker now, but no connection may cross the fork.
     Database.open(settings).close()
     compile_solver()
+    # Or every few runs the collector walks all that numba has loaded, for longer than a run.
+    gc.freeze()
     app = create_celery(redis_url)
     app.conf.include = [__name__]
     app.steps["consumer"].add(_SignOfLife)

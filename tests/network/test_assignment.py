@@ -72,7 +72,6 @@ def test_the_published_equilibria_are_found(published):
     found = assign(roadwave.load(file)).flows
     errors = [found[road][0] * 3600 - flow for road, flow in flows.items()]
     error = np.sqrt(np.mean(np.square(errors))) / np.mean(list(flows.values()))
-    print("rms", error)
     assert error < 0.01
 
 
@@ -83,6 +82,5 @@ def test_light_traffic_drives_as_it_was_assigned(published):
     last = result.roads.where(end_s=6 * 3600)
     expected = assigned(result)
     simulated = dict(zip(last["road"], last["outflow_veh_h"], strict=True))
-    print("sim", max(abs(simulated[r] / f - 1) for r, f in expected.items() if f > 1e-3))
     assert simulated == pytest.approx(expected, rel=0.02, abs=1e-3)
     assert_balanced(result)
