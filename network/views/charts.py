@@ -154,9 +154,11 @@ def _text(text: str) -> str:
 
 def _numbers(values: ArrayLike, decimals: int) -> Any:
     """Short in JSON, where NaN must be null."""
-    rounded = np.round(values, decimals)
+    rounded = np.asarray(values, dtype=float).round(decimals)
     plain = rounded if decimals else np.nan_to_num(rounded).astype(int)
-    return np.where(np.isfinite(rounded), plain.astype(object), None).tolist()
+    listed = plain.astype(object)
+    listed[~np.isfinite(rounded)] = None
+    return listed.tolist()
 
 
 def _times(axis: TimeAxis, seconds: ArrayLike) -> Any:

@@ -79,8 +79,8 @@ def _strip(roads: Sequence[Road], main: Sequence[str]) -> list[Floats]:
 
     branches: Counter[tuple[str, bool]] = Counter()
     waiting = deque(places)
-    for seed in roads:
-        if not waiting and seed.source not in places:  # a separate piece
+    for seed in [by_id[main[0]], *roads]:
+        if seed.source not in places:  # a separate piece
             places[seed.source] = (0.0, min(y for _, y in places.values()) - 3)
             waiting.append(seed.source)
         while waiting:

@@ -26,7 +26,7 @@ def space_time_plot(picture: SpaceTime, title: str) -> Figure:
         vmax=picture.limits[1],
     )
     figure.colorbar(mesh, label=picture.value_title, pad=0.02)
-    edge = {
+    edge: dict[str, Any] = {
         "transform": axes.get_yaxis_transform(),
         "clip_on": False,
         "linestyle": "",

@@ -68,7 +68,7 @@ class TimeAxis:
     def values(self, seconds: ArrayLike) -> NDArray[Any]:
         seconds = np.asarray(seconds, dtype=float)
         if self._origin is None:
-            return seconds / self._size
+            return np.asarray(seconds / self._size)
         return np.asarray(self._origin + np.rint(seconds * 1000).astype("timedelta64[ms]"))
 
     def label(self, seconds: float) -> str:
