@@ -1,12 +1,13 @@
 """The units, times and colours in which a scenario is shown."""
 
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from network.scenario import Scenario
+if TYPE_CHECKING:
+    from network.scenario import Scenario
 
 SPEED_COLOURS = ["#a50026", "#e34a33", "#fdae61", "#ffffbf", "#abd9e9", "#4575b4"]
 """From slow to fast. Red to blue, unlike red to green, is clear to colour-blind readers."""
@@ -40,7 +41,7 @@ def titled(quantity: str, unit: str) -> str:
 class TimeAxis:
     """Clock times where the scenario has a start, and otherwise the time since it began."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: "Scenario") -> None:
         clock = scenario.clock
         self._origin = None
         self._unit, self._size = ("h", 3600.0) if scenario.duration > 3 * 3600 else ("min", 60.0)

@@ -12,25 +12,14 @@ import typer
 
 from network.columns import column_name
 from network.table import Table, write_csv
+from network.views.scales import UNITS
 from service.cli.text import aligned, digits, duration, number, printable
 
 if TYPE_CHECKING:
     from network.scenario import Scenario
 
-_KM_PER_MILE = 1.609344
 _RUN_COLUMNS = ("id", "scenario", "status", "created_at", "finished_at", "error")
 _TOTALS = ("vehicle_km", "vehicle_hours", "waiting_hours", "delay_hours")
-
-
-@dataclass(frozen=True)
-class _Units:
-    length: str
-    speed: str
-    km: float
-    """Kilometres in one `length`."""
-
-
-_UNITS = {"metric": _Units("km", "km/h", 1.0), "us": _Units("mi", "mph", _KM_PER_MILE)}
 
 
 @dataclass(frozen=True)
@@ -97,7 +86,7 @@ def scenario(checked: "Scenario") -> None:
     if checked.units == "none":
         extent = f"length {length:g}, duration {checked.duration:g}"
     else:
-        units = _UNITS[checked.units]
+        units = UNITS[checked.units]
         extent = (
             f"{number(length / 1000 / units.km, 1)} {units.length}, {duration(checked.duration)}"
         )
@@ -108,7 +97,7 @@ def scenario(checked: "Scenario") -> None:
 
 def summary(result: Mapping[str, Any], bottlenecks: Table | None = None) -> None:
     bare = result["units"] == "none"
-    units = _UNITS["metric" if bare else result["units"]]
+    units = UNITS["metric" if bare else result["units"]]
     vehicles, totals = result["vehicles"], result["totals"]
     distance, hours = totals["vehicle_km"] / units.km, totals["vehicle_hours"]
     measures = [
@@ -151,7 +140,9 @@ def summary(result: Mapping[str, Any], bottlenecks: Table | None = None) -> None
 
 
 def run(record: Mapping[str, Any], bottlenecks: Table | None = None) -> None:
-    typer.echo(f"Run {record['id']}: {status(record)}, submitted {local_time(record['created_at'])}")
+    typer.echo(
+        f"Run {record['id']}: {status(record)}, submitted {local_time(record['created_at'])}"
+    )
     if "totals" in record:
         summary(record, bottlenecks)
         return
@@ -201,7 +192,9 @@ def heading(name: str) -> str:
 
 
 def unit(name: str, unit_system: str) -> str:
-    return "" if unit_system == "none" else _SHOWN[name].unit.format_map(vars(_UNITS[unit_system]))
+    return (
+        "" if unit_system == "none" else _SHOWN[name].unit.format_map(UNITS[unit_system]._asdict())
+    )
 
 
 def measure(name: str, value: float | None, unit_system: str) -> str:
@@ -211,7 +204,7 @@ def measure(name: str, value: float | None, unit_system: str) -> str:
     if unit_system == "none":
         return f"{value:.10g}" if name in (*_TIMES, "x_km") else digits(value)
     shown = _SHOWN[name]
-    size = shown.size * _UNITS[unit_system].km ** shown.length_power
+    size = shown.size * UNITS[unit_system].km ** shown.length_power
     return number(value / size, shown.decimals)
 
 

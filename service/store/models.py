@@ -154,6 +154,7 @@ class RoadInterval(Base):
             ["roads.run_number", "roads.position"],
             ondelete="CASCADE",
         ),
+        {"sqlite_with_rowid": False},  # one tree to write for each row instead of two
     )
 
     run_number: Mapped[int] = mapped_column(primary_key=True)

@@ -71,6 +71,7 @@ def upgrade() -> None:
             name="fk_road_intervals_roads",
             ondelete="CASCADE",
         ),
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "arrays",
