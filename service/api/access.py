@@ -8,10 +8,12 @@ from fastapi import Request, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from network.errors import Problem
+from service.api import cookie
 from service.api.refusals import refusal
 from service.settings import is_loopback
 
-_OPEN_PATHS = ("/healthz",)
+SIGN_IN = "/sign-in"
+_FOR_SIGNING_IN = re.compile(rf"{SIGN_IN}|/static/[\w.-]+")
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,7 +25,7 @@ class Access:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         objection = None
-        if scope["type"] == "http" and scope["path"] not in _OPEN_PATHS:
+        if scope["type"] == "http" and scope["path"] != "/healthz":
             request = Request(scope)
             objection = _check_origin(request) or (
                 _check_host(request) if self.token is None else _check_token(request, self.token)
@@ -50,8 +52,12 @@ def _check_host(request: Request) -> Response | None:
 
 
 def _check_token(request: Request, token: str) -> Response | None:
+    if request.method == "GET" and _FOR_SIGNING_IN.fullmatch(request.scope["path"]):
+        return None
     scheme, _, given = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() != "bearer":
+        if cookie.is_valid(request, token):
+            return None
         cause = "this service needs its token, as `Authorization: Bearer TOKEN`"
     elif not compare_digest(given.strip().encode(), token.encode()):
         cause = "this is not the service's token"

@@ -11,6 +11,8 @@ from service.api.limits import Limits
 from service.api.refusals import answer_errors
 from service.api.schemas import Refusal
 from service.jobs.queue import Queue
+from service.pages import add_pages
+from service.pages.error_pages import ErrorPages
 from service.settings import Settings
 from service.store.database import Database
 
@@ -46,8 +48,10 @@ def create_app(database: Database, queue: Queue, settings: Settings) -> FastAPI:
     guarded.include_router(metrics.router)
     app.include_router(guarded)
     app.include_router(health.router)
+    add_pages(app)
 
     answer_errors(app)
     app.add_middleware(Limits)
-    app.add_middleware(Access, settings.token)  # added last, so asked first
+    app.add_middleware(Access, settings.token)  # added later, so asked earlier
+    app.add_middleware(ErrorPages)
     return app

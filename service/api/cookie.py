@@ -1,0 +1,45 @@
+"""A browser's proof that it was given the token: a date of expiry, signed with the token."""
+
+import hmac
+import time
+
+from fastapi import Request, Response
+
+_LIFETIME_S = 7 * 86_400
+
+
+def grant(request: Request, response: Response, token: str) -> None:
+    _set(request, response, signed(int(time.time()) + _LIFETIME_S, token), _LIFETIME_S)
+
+
+def withdraw(request: Request, response: Response) -> None:
+    _set(request, response, "", 0)
+
+
+def is_valid(request: Request, token: str) -> bool:
+    given = request.cookies.get(_name(request), "")
+    try:
+        expiry = int(given.partition(".")[0])
+    except ValueError:
+        return False
+    genuine = hmac.compare_digest(given.encode(), signed(expiry, token).encode())
+    return genuine and time.time() < expiry
+
+
+def signed(expiry: int, token: str) -> str:
+    signature = hmac.digest(token.encode(), f"signed in until {expiry}".encode(), "sha256")
+    return f"{expiry}.{signature.hex()}"
+
+
+def _name(request: Request) -> str:
+    """Browsers share cookies among a host's ports, where other services may listen."""
+    _, _, port = request.headers.get("host", "").rpartition(":")
+    return f"roadwave-{port}" if port.isascii() and port.isdigit() else "roadwave"
+
+
+def _set(request: Request, response: Response, value: str, lifetime: int) -> None:
+    # Behind a proxy, only the browser's Origin tells that it came over TLS.
+    secure = request.headers.get("origin", request.scope["scheme"]).startswith("https")
+    response.set_cookie(
+        _name(request), value, lifetime, secure=secure, httponly=True, samesite="strict"
+    )

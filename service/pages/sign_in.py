@@ -1,0 +1,39 @@
+"""Trading the service's token for a cookie, and giving the cookie up."""
+
+import re
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
+
+from service.api import cookie
+from service.api.access import SIGN_IN
+from service.pages.templating import render
+
+router = APIRouter()
+
+# Browsers read `//host` and `/\host` as another site, and skip white space in between.
+_OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
+
+
+@router.get(SIGN_IN)
+def sign_in_page(request: Request, next: str = "") -> Response:
+    destination = next if _OWN_PATH.fullmatch(next) else "/runs"
+    if request.app.state.settings.token is None:
+        return RedirectResponse(destination, 303)
+    return render(request, "sign_in.html", destination=destination)
+
+
+@router.post("/session")
+def sign_in(request: Request) -> Response:
+    """`Access` has checked the token, as for any other request."""
+    response = Response(status_code=204)
+    if token := request.app.state.settings.token:
+        cookie.grant(request, response, token)
+    return response
+
+
+@router.delete("/session")
+def sign_out(request: Request) -> Response:
+    response = Response(status_code=204)
+    cookie.withdraw(request, response)
+    return response
