@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from network import examples
 from network.result import Result
 from network.riemann import exact_riemann
 from network.scenario import Road, Scenario, load
@@ -16,8 +16,7 @@ from solver.riemann import RiemannSolution
 
 _POINTS_PER_CELL = 100
 
-_IN_WHEEL = Path(__file__).with_name("scenarios")
-FOLDER = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2] / "examples" / "paper"
+FOLDER = examples.FOLDER / "paper"
 
 Progress = Callable[[str, float], object]
 """Is told what is being done, and the fraction of the whole that is finished."""

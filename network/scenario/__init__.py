@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from network.scenario.dates import Dates
     from network.scenario.desired_speed import SpeedTable, Window
     from network.scenario.entries import LEAVE, Detector, Route
-    from network.scenario.loading import Source, load, load_to_save
+    from network.scenario.loading import Source, Upload, load, load_to_save
     from network.scenario.overrides import parse_assignment
     from network.scenario.resolved import (
         Alinea,
@@ -41,6 +41,7 @@ else:
         "Detector": "entries",
         "Route": "entries",
         "Source": "loading",
+        "Upload": "loading",
         "load": "loading",
         "load_to_save": "loading",
         "parse_assignment": "overrides",
@@ -82,6 +83,7 @@ __all__ = [
     "SpeedTable",
     "Steps",
     "Trip",
+    "Upload",
     "VariableLimit",
     "Window",
     "load",

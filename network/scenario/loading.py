@@ -2,10 +2,11 @@
 
 import gc
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from network.errors import Problem, ScenarioError
 from network.scenario.building import build
@@ -25,7 +26,30 @@ if TYPE_CHECKING:
 Source: TypeAlias = "str | os.PathLike[str] | Mapping[str, Any] | nx.Graph[Any] | Scenario"
 
 
-def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
+@dataclass(frozen=True)
+class Upload:
+    """A scenario file and its tables in memory. Whatever it names, no file is opened."""
+
+    file: str
+    text: str
+    tables: Mapping[str, bytes]
+
+    def read(self, path: Path) -> bytes:
+        """Browsers send a file's name without its folders, so those count for nothing."""
+        name = PureWindowsPath(path).name  # splits at either kind of slash
+        if name not in self.tables:
+            raise ValueError(f"no file {quoted(name)} was uploaded; add it to the tables")
+        return self.tables[name]
+
+
+class _Folder(NamedTuple):
+    """Where a scenario's tables are, and the only way to their bytes."""
+
+    path: Path
+    read: Callable[[Path], bytes]
+
+
+def load(source: "Source | Upload", set: Mapping[str, Any] | None = None) -> Scenario:
     """Read and check a scenario.
 
     `source` is the path of a YAML or JSON file, a mapping with the same keys, a directed networkx
@@ -40,12 +64,15 @@ def load(source: Source, set: Mapping[str, Any] | None = None) -> Scenario:
         return build(_gather(source, set or {}))
 
 
-def load_to_save(source: Source) -> tuple[str, dict[str, Any]]:
+def load_to_save(
+    source: "Source | Upload", set: Mapping[str, Any] | None = None
+) -> tuple[str, dict[str, Any]]:
     """The name and document of a checked scenario. Its `days` may wait for a date."""
-    if not isinstance(source, Scenario):
-        with _collector_paused():
-            source = build(_gather(source, {}), dated_later=True)
-    return source.name, source.document
+    if isinstance(source, Scenario):
+        source = source.document
+    with _collector_paused():
+        scenario = build(_gather(source, set or {}), dated_later=True)
+    return scenario.name, scenario.document
 
 
 @contextmanager
@@ -65,7 +92,10 @@ def _gather(source: Any, overrides: Mapping[str, Any]) -> Findings:
     warnings: tuple[str, ...] = ()
     if isinstance(source, str | os.PathLike):
         document, problems, warnings = _read_file(Path(source))
-        folder = Path(source).parent
+        folder = _Folder(Path(source).parent, read_bytes)
+    elif isinstance(source, Upload):
+        document, problems = _parse(source.text, source.file)
+        folder = _Folder(Path(), source.read)
     elif isinstance(source, Mapping):
         document, problems = adopt(source), []
     elif hasattr(source, "is_directed"):
@@ -103,6 +133,10 @@ def _read_file(path: Path) -> tuple[Block, list[Problem], tuple[str, ...]]:
         text, warnings = decode(read_bytes(path), file)
     except ValueError as error:
         raise ScenarioError([Problem("", str(error), file)]) from None
+    return *_parse(text, file), warnings
+
+
+def _parse(text: str, file: str) -> tuple[Block, list[Problem]]:
     document, problems = parse_markup(text, file)
     if not isinstance(document, Block):
         found = "the file is empty" if document is None else "this is not a scenario"
@@ -110,10 +144,10 @@ def _read_file(path: Path) -> tuple[Block, list[Problem], tuple[str, ...]]:
         raise ScenarioError([Problem("", cause, file)])
     if document.get("name") is None:
         document["name"] = Path(file).stem
-    return document, problems, warnings
+    return document, problems
 
 
-def _inline(key: str, folder: Path | None, findings: Findings) -> None:
+def _inline(key: str, folder: _Folder | None, findings: Findings) -> None:
     """Where a list is given as a table's file name, put the table's entries in its place."""
     document = findings.document
     if not isinstance(name := document.get(key), str):
@@ -124,6 +158,6 @@ def _inline(key: str, folder: Path | None, findings: Findings) -> None:
         findings.fault((key,), cause)
         return
     try:
-        document[key] = read_table(key, folder / name, findings)
+        document[key] = read_table(key, folder.path / name, folder.read, findings)
     except ValueError as error:
         findings.fault((key,), f"{quoted(name)}: {error}")

@@ -16,6 +16,7 @@ def read_sheet(
     path: Path,
     is_heading: Callable[[str], bool],
     is_header: Callable[[list[str]], bool] = lambda cells: False,
+    read: Callable[[Path], bytes] = read_bytes,
 ) -> Sheet | None:
     """The table in a file, or None if no heading is known. Raises ValueError with the cause.
 
@@ -26,7 +27,7 @@ def read_sheet(
     name = None
     if match := _NAMED_SHEET.fullmatch(str(path)):
         path, name = Path(match[1]), match[2]
-    data = read_bytes(path)
+    data = read(path)
     if data.startswith(_COMPOUND_FILE):
         raise ValueError("this is an .xls file, or has a password; save it as plain .xlsx or CSV")
     if data.startswith(_ZIP):

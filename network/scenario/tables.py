@@ -1,6 +1,7 @@
 """Tables, rewritten as the entries that a scenario file would list."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -30,10 +31,10 @@ _EntryKey = tuple[str, object]
 """A road and its days."""
 
 
-def read_table(key: str, path: Path, findings: Findings) -> Any:
+def read_table(key: str, path: Path, read: Callable[[Path], bytes], findings: Findings) -> Any:
     """The entries of the scenario's list `key`, or REFUSED. Raises ValueError if unreadable."""
     table, headings = TABLES[key], known_headings(key)
-    sheet = read_sheet(path, lambda cell: slug(cell) in headings, partial(is_header, key))
+    sheet = read_sheet(path, lambda cell: slug(cell) in headings, partial(is_header, key), read)
     if sheet is None:
         raise ValueError(f"found no header with the columns {listed(table.required, 'and')}")
     findings.warnings += sheet.warnings
