@@ -4,7 +4,16 @@ import platform
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ["corridor", "assignment", "controls", "import_osm", "paper", "service", "sweep"]
+BENCHMARKS = [
+    "corridor",
+    "assignment",
+    "controls",
+    "import_osm",
+    "page",
+    "paper",
+    "service",
+    "sweep",
+]
 
 
 def hardware() -> str:

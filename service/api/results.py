@@ -1,4 +1,4 @@
-"""A run's result tables, as pages of JSON or whole as CSV, and its comparison with another."""
+"""A run's result tables, as pages of JSON or whole as CSV, its report, and comparisons."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -6,9 +6,10 @@ from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import JSONResponse, StreamingResponse
+from fastapi.responses import HTMLResponse, JSONResponse, StreamingResponse
 from pydantic import Field
 
+from network.report import report_html
 from network.table import write_csv
 from service.api.dependencies import AppDatabase, RunInPath
 from service.api.schemas import Strict
@@ -16,6 +17,7 @@ from service.store import queries, runs
 from service.store.database import Database
 from service.store.models import Run
 from service.store.queries import Comparison, Page, Window
+from service.store.views import view_of
 
 router = APIRouter(prefix="/runs/{run_id}")
 
@@ -148,6 +150,13 @@ def get_final(
 def compare_runs(run: RunInPath, other: str, database: AppDatabase) -> Comparison:
     """What changes from this run to the other: in total, by route and by road."""
     return queries.compare(database, run, runs.get(database, other))
+
+
+@router.get("/report", response_class=Response, responses={200: {"content": {"text/html": {}}}})
+def get_report(run: RunInPath, database: AppDatabase) -> Response:
+    """One self-contained HTML file with the run's figures and charts."""
+    headers = {"Content-Disposition": f'attachment; filename="{run.id}-report.html"'}
+    return HTMLResponse(report_html(view_of(database, run)), headers=headers)
 
 
 def _answer(

@@ -11,6 +11,7 @@ import typer
 
 from service.cli import render
 from service.cli.progress import follow, load_solver, say
+from service.cli.report import save_as_new
 from service.cli.text import printable
 from service.client import Client
 from service.errors import RequestError
@@ -31,7 +32,7 @@ _DEFAULT_WORKERS = min(os.cpu_count() or 1, 4)
 
 
 def demo() -> None:
-    """Send an example corridor through a temporary service and print the result."""
+    """Send an example corridor through a temporary service, and leave a report of it."""
     from network.examples import CORRIDOR
     from service.stack import running_stack
 
@@ -48,6 +49,7 @@ def demo() -> None:
         worst = str(everything["road"][everything["queue_km"].argmax()])
         typer.echo("\nThe road with the longest queue:\n")
         render.table(client.roads(run["id"], worst, every="15 min"), run)
+        save_as_new(client.report(run["id"]), "roadwave-demo")
     say(f"\nTo make it your own, copy {CORRIDOR} and give the copy to `roadwave run`.")
 
 
@@ -68,6 +70,7 @@ def serve(
         running_stack(settings, host=host, port=port, workers=workers) as stack,
     ):
         typer.echo(f"Listening on {stack.url}")
+        say(f"Open {stack.url}/runs in a browser to see the pages.")
         say(f"Data and logs are in {printable(str(settings.home))}. Ctrl-C stops the service.")
         if port != DEFAULT_PORT:
             say(f"Other commands need ROADWAVE_URL={stack.url}")

@@ -57,6 +57,16 @@ class Connection:
             query["cursor"] = page["next"]
 
     def _request(self, method: str, path: str, **options: Any) -> dict[str, Any]:
+        response = self._send(method, path, **options)
+        if response.status_code == httpx.codes.NO_CONTENT:
+            return {}
+        try:
+            body: dict[str, Any] = response.json()
+        except ValueError:
+            raise self._unexpected(response) from None
+        return body
+
+    def _send(self, method: str, path: str, **options: Any) -> httpx.Response:
         try:
             response = self._http.request(method, path, **options)
         except (UnicodeEncodeError, httpx.InvalidURL) as error:
@@ -66,17 +76,17 @@ class Connection:
                 f"cannot reach the service at {self.url} ({error}). "
                 "Start it with `roadwave serve`, or set ROADWAVE_URL."
             ) from error
-        if response.status_code == httpx.codes.NO_CONTENT:
-            return {}
+        if response.is_success:
+            return response
         try:
-            body: dict[str, Any] = response.json()
-            if response.is_success:
-                return body
-            problems = [Problem(**fault) for fault in body["detail"]]
+            problems = [Problem(**fault) for fault in response.json()["detail"]]
         except (ValueError, KeyError, TypeError):
-            answer = f"{response.status_code} {response.reason_phrase}"
-            raise ServiceError(f"unexpected answer from {self.url}: {answer}") from None
+            raise self._unexpected(response) from None
         raise self._refusal(response, problems)
+
+    def _unexpected(self, response: httpx.Response) -> ServiceError:
+        answer = f"{response.status_code} {response.reason_phrase}"
+        return ServiceError(f"unexpected answer from {self.url}: {answer}")
 
     def _refusal(self, response: httpx.Response, problems: list[Problem]) -> ServiceError:
         if response.status_code == httpx.codes.UNAUTHORIZED:

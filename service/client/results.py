@@ -103,5 +103,9 @@ class Results(Connection):
         other = path_of("run", second).removeprefix("/runs/")
         return self._request("GET", f"{path_of('run', first)}/compare/{other}")
 
+    def report(self, run_id: str) -> str:
+        """The text of one self-contained HTML file with the run's figures and charts."""
+        return self._send("GET", f"{path_of('run', run_id)}/report").text
+
     def _result(self, run_id: str, table: str, from_: Time = None, **filters: Any) -> Table:
         return self._table(f"{path_of('run', run_id)}/{table}", **{"from": from_}, **filters)

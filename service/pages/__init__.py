@@ -2,11 +2,13 @@
 
 from fastapi import FastAPI
 
-from service.pages import assets, sign_in
+from service.pages import assets, compare, run, sign_in
 
 ROUTERS = [
     assets.router,
     sign_in.router,
+    run.router,
+    compare.router,
 ]
 
 

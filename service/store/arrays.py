@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from network.columns import column_name
 from service.store.models import Arrays
 
 Named = Mapping[str, NDArray[Any]]
@@ -48,6 +49,22 @@ def read(session: Session, run_number: int, name: str) -> Named:
     stored = session.scalars(select(Arrays.npz).filter_by(run_number=run_number, name=name)).one()
     with np.load(io.BytesIO(stored)) as arrays:
         return dict(arrays)
+
+
+def whole_field(session: Session, run_number: int, units: str) -> Named:
+    """What `pack_field` was given."""
+    field = dict(read(session, run_number, "field"))
+    if "tile" not in field:
+        return field
+    (height, width), measures = field.pop("tile"), field.pop("measures").tolist()
+    intervals, cells = field[column_name("start_s", units)], field["road"]
+    field |= {name: np.empty((intervals.size, cells.size)) for name in measures}
+    for top, left in product(range(0, intervals.size, height), range(0, cells.size, width)):
+        for name, tile in read(
+            session, run_number, f"field/{top // height}/{left // width}"
+        ).items():
+            field[name][top : top + height, left : left + width] = tile
+    return field
 
 
 def field_at(

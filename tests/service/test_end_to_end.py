@@ -231,9 +231,15 @@ def test_a_taken_port_is_explained(roadwave, tmp_path):
     assert f"port {port} of 127.0.0.1: address already in use" in done.stderr
 
 
-def test_demo_leaves_nothing_behind(roadwave, tmp_path):
+def test_demo_leaves_only_a_new_report_behind(roadwave, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    earlier, report = tmp_path / "roadwave-demo.html", tmp_path / "roadwave-demo-2.html"
+    earlier.write_text("mine")
     done = roadwave("demo", TMPDIR=tmp_path, ROADWAVE_HOME=tmp_path / "home")
     assert done.returncode == 0
     assert "succeeded" in done.stdout
     assert "longest queue" in done.stdout
-    assert list(tmp_path.iterdir()) == []
+    assert set(tmp_path.iterdir()) == {earlier, report}
+    assert earlier.read_text() == "mine"
+    assert "<h1>Riverside motorway" in report.read_text()
+    assert str(report) in done.stderr

@@ -1,0 +1,44 @@
+"""One run: its results, or why there are none."""
+
+from fastapi import APIRouter, Request, Response
+
+from network.report import run_context
+from network.scenario.wording import suggestion
+from service.api.dependencies import AppDatabase, RunInPath
+from service.pages.templating import render
+from service.status import Status
+from service.store.views import view_of
+
+router = APIRouter()
+
+
+@router.get("/runs/{run_id}")
+def run_page(
+    request: Request, run: RunInPath, database: AppDatabase, route: str = "", road: str = ""
+) -> Response:
+    if run.status != Status.SUCCEEDED:
+        return render(request, "run_state.html", run=run)
+    view = view_of(database, run)
+    routes, roads = list(view.routes), [each.id for each in view.scenario.roads]
+    faults = {
+        kind: f"This run has no {kind} {asked!r}; {suggestion(asked, known)}"
+        for kind, asked, known in (("route", route, routes), ("road", road, roads))
+        if asked and asked not in known
+    }
+    route = route if route in routes else routes[0]
+    optional = {
+        "routes": view.scenario.routes,
+        "detectors": view.scenario.detectors,
+        "meters": view.scenario.meters,
+    }
+    return render(
+        request,
+        "run.html",
+        run=run,
+        shown=run_context(view, [route], road if road in roads else view.worst_road),
+        route=route,
+        routes=routes,
+        roads=roads,
+        faults=faults,
+        tables=["roads", *filter(optional.get, optional), "bottlenecks", "field", "final"],
+    )

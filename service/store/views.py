@@ -1,0 +1,30 @@
+"""A stored run, as reports and pages show it."""
+
+import sys
+from collections.abc import Callable
+
+from network.scenario import load
+from network.table import Table
+from network.views.run import RunView
+from service.store import arrays, queries, runs
+from service.store.database import Database
+from service.store.models import Run
+from service.store.queries.pages import reading, summary_of
+
+
+def view_of(database: Database, run: Run) -> RunView:
+    def table(query: Callable[..., queries.Page], *only: str) -> Table:
+        page = query(database, run, limit=sys.maxsize, only=only, window=queries.Window())
+        return Table({name: [row[name] for row in page.items] for name in page.columns})
+
+    summary = summary_of(run)
+    with reading(database, run) as session:
+        field = arrays.whole_field(session, run.number, summary["units"])
+    return RunView(
+        scenario=load(runs.document_of(database, run)),
+        summary=summary,
+        arrays=field,
+        travel=table(queries.routes),
+        bottlenecks=table(queries.bottlenecks),
+        road_rows=lambda road: table(queries.roads, road),
+    )
