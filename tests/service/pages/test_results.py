@@ -91,7 +91,7 @@ def test_markup_stays_text(open_service, page, roadwave, tmp_path):
 
 
 def test_the_stored_field_is_the_one_solved(open_service):
-    document = scenario(duration="3 h")
+    document = scenario(flow={"0 h": 600, "6 h": 3000, "10 h": 1500}, duration="11 h")
     document["roads"][0]["length"] = "30 km"
     result = roadwave.run(document)
     assert min(result.field["speed_km_h"].shape) > 128  # several tiles each way
