@@ -22,4 +22,4 @@ routes:
   - {id: through, roads: [west, middle, east]}
   - {id: from-ramp, roads: [ramp, east]}
 controls:
-  - {id: meter, kind: alinea, ramp: ramp}
+  - {kind: alinea, ramp: ramp}

@@ -70,15 +70,23 @@ def _restrictions(
 ) -> Restrictions:
     every, cells = _all_restrictions(scenario), mesh.cell_length.size
     stretches = [mesh.cells_between(each.road, *each.between) for each in every]
-    lanes = mesh.by_road("lanes")
+    roads = [mesh.roads[mesh.index[each.road]] for each in every]
+    open_capacity = floats(
+        [
+            (road.lanes - each.lanes_closed) * road.capacity_per_lane
+            if each.is_closure
+            else math.inf
+            for road, each in zip(roads, every, strict=True)
+        ]
+    )
     obedient = scenario.fleet.cacc.share if scenario.fleet.cacc else 0.0
     return Restrictions(
         first_cell=indices([stretch.start for stretch in stretches]),
         end_cell=indices([stretch.stop for stretch in stretches]),
         effects=Effects(
-            open_share=floats([1 - e.lanes_closed / lanes[mesh.index[e.road]] for e in every]),
-            lane_factor=floats([e.capacity_factor if e.lanes_closed else 1.0 for e in every]),
-            weather_factor=floats([1.0 if e.lanes_closed else e.capacity_factor for e in every]),
+            open_capacity=open_capacity,
+            left_capacity=floats(open_capacity * [each.capacity_factor for each in every]),
+            weather_factor=floats([1.0 if e.is_closure else e.capacity_factor for e in every]),
             speed_factor=floats([each.speed_factor for each in every]),
             limit=floats([each.limit for each in every]),
         ),

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from network.controls import meter_ids
 from network.engine import Engine
 from network.scenario.units import FLOW, SPEED, read_quantity
-from network.scenario.wording import suggestion
+from network.scenario.wording import closest, listed
 from solver.controls import Controls
 
 
@@ -15,7 +15,7 @@ def set_rate(engine: Engine, meter: str, rate: str | float | None) -> None:
     if not known:
         raise ValueError(f"there is no meter; add {{kind: meter, ramp: {meter}}} to controls")
     _require(meter, known, "meter")
-    value = math.nan if rate is None else read_quantity(_plain(rate), FLOW)
+    value = math.nan if rate is None else _flow(rate)
     if value < 0:
         raise ValueError(f"the rate of {meter!r} cannot be negative, as {rate!r} is")
     controls.meters.manual[known.index(meter)] = value
@@ -40,9 +40,13 @@ def _controls(engine: Engine) -> Controls:
 
 def _require(name: str, known: Collection[str], kind: str) -> None:
     if name not in known:
-        raise ValueError(f"there is no {kind} {name!r}; {suggestion(name, list(known))}")
+        match = closest(name, known)
+        fix = f"did you mean {match!r}?" if match else f"use {listed(map(repr, known))}"
+        raise ValueError(f"there is no {kind} {name!r}; {fix}")
 
 
-def _plain(rate: str | float) -> str | float:
-    """Controllers compute with numpy, whose integers are not Python's."""
-    return rate if isinstance(rate, str) else float(rate)
+def _flow(rate: str | float) -> float:
+    if rate == "off":
+        return math.inf
+    # Controllers compute with numpy, whose integers are not Python's.
+    return read_quantity(rate if isinstance(rate, str) else float(rate), FLOW)

@@ -21,7 +21,7 @@ class Godunov(NamedTuple):
         _control(system.controls, system.closure, system.traffic, system.origins, time, dt, row)
         solve_faces(system.closure, system.traffic)
         couple(system, dt)
-        drive_probes(system.probes, system.traffic, time, dt)
+        drive_probes(system.probes, system.closure, system.traffic, time, dt)
         tally(system, dt)
         transport(system.traffic, dt)
         relax(system.closure, system.traffic, dt)

@@ -6,12 +6,13 @@ red light or a closed road, and gives each cell the time that vehicles really sp
 
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats, Indices, Whole, floats, indices
 from solver.jit import kernel
+from solver.road import RoadClosure
 from solver.traffic import Traffic
 
 _TRACE = 1e-12
@@ -48,7 +49,9 @@ def start_probes(routes: Sequence[tuple[Whole, Floats]], departure: Floats) -> P
 
 
 @kernel
-def drive_probes(probes: Probes | None, traffic: Traffic, time: float, dt: float) -> None:
+def drive_probes(
+    probes: Probes | None, closure: Any, traffic: Traffic, time: float, dt: float
+) -> None:
     if probes is None:  # settled at compile time
         return
     for route in range(probes.arrived.size):
@@ -56,20 +59,29 @@ def drive_probes(probes: Probes | None, traffic: Traffic, time: float, dt: float
             if probes.departure[probe] > time:
                 break
             if probes.leg[route, probe] < probes.first_leg[route + 1]:
-                _drive(probes, traffic, route, probe, time, dt)
+                _drive(probes, closure, traffic, route, probe, time, dt)
             elif probe == probes.arrived[route]:
                 probes.arrived[route] += 1
 
 
 @kernel
 def _drive(
-    probes: Probes, traffic: Traffic, route: int, probe: int, time: float, dt: float
+    probes: Probes,
+    closure: RoadClosure,
+    traffic: Traffic,
+    route: int,
+    probe: int,
+    time: float,
+    dt: float,
 ) -> None:
     leg, driven, left = probes.leg[route, probe], probes.driven[route, probe], dt
     while leg < probes.first_leg[route + 1]:
         cell = probes.cell[leg]
         density = traffic.density[cell]
         speed = traffic.outflow[cell] / density if density > _TRACE else traffic.speed[cell]
+        at_entrance = leg == probes.first_leg[route] or cell != probes.cell[leg - 1]
+        if at_entrance and driven == 0.0 and closure.intake[cell] == 0.0:
+            speed = 0.0
         if driven + speed * left <= probes.length[leg]:
             probes.leg[route, probe], probes.driven[route, probe] = leg, driven + speed * left
             return

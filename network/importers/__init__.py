@@ -6,6 +6,7 @@ To add a format, write a module with the names of `Reader` and list it in `_READ
 """
 
 import os
+from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import Protocol, cast
@@ -15,7 +16,8 @@ from network.importers.draft import Draft
 from network.importers.options import Options
 from network.importers.passes import PASSES
 from network.importers.saving import save
-from network.importers.sources import refusal
+from network.importers.sources import head_of, refusal
+from network.scenario.writing import wants_json
 
 _READERS = ("osm", "graphml", "sumo", "tntp", "gmns")
 
@@ -34,13 +36,14 @@ def import_network(
     source: str | os.PathLike[str], out: str | os.PathLike[str], options: Options
 ) -> Account:
     """Write a scenario that has been checked to load, or raise ScenarioError and write nothing."""
+    wants_json(Path(out))
     draft = read_draft(Path(source), options)
     save(draft, Path(out))
     return draft.account
 
 
 def read_draft(source: Path, options: Options) -> Draft:
-    reader = _reader_for(source)
+    reader, source = _recognise(source)
     asked = {name for name, value in vars(options).items() if value is not None}
     if useless := sorted(asked - reader.OPTIONS):
         raise refusal(source, f"--{useless[0].replace('_', '-')} does not apply to {reader.FORMAT}")
@@ -52,13 +55,32 @@ def read_draft(source: Path, options: Options) -> Draft:
     return draft
 
 
-def _reader_for(source: Path) -> Reader:
+def _recognise(source: Path) -> tuple[Reader, Path]:
+    """The reader, and what it should read: the source, or the only network in that folder."""
     if not source.exists():
         raise refusal(source, "there is no such file or folder")
-    formats = []
-    for name in _READERS:
-        reader = cast(Reader, import_module(f"{__name__}.{name}"))
-        if reader.recognises(source):
-            return reader
-        formats.append(reader.FORMAT)
-    raise refusal(source, f"this is in none of the known formats: {', '.join(formats)}")
+    if reader := _reader_for(source):
+        return reader, source
+    if source.is_file():
+        head = head_of(source)
+        if not head.strip():
+            raise refusal(source, "the file is empty")
+        if head.startswith(b"PK\3\4"):
+            raise refusal(source, "this is a zip archive; unpack it, and name what it holds")
+    files = sorted(file for file in source.glob("*") if file.is_file())
+    found = [(reader, file) for file in files if (reader := _reader_for(file))]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise refusal(source, f"name one of its networks: {', '.join(f.name for _, f in found)}")
+    formats = ", ".join(reader.FORMAT for reader in _readers())
+    fix = "for routes, nodes or trips, name the network or the folder that they belong to"
+    raise refusal(source, f"this is a network in none of the known formats ({formats}); {fix}")
+
+
+def _reader_for(source: Path) -> Reader | None:
+    return next((reader for reader in _readers() if reader.recognises(source)), None)
+
+
+def _readers() -> Iterator[Reader]:
+    return (cast(Reader, import_module(f"{__name__}.{name}")) for name in _READERS)

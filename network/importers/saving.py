@@ -8,9 +8,8 @@ from typing import Any
 
 from network.errors import Problem, ScenarioError
 from network.importers.draft import Changes, Draft, Link
-from network.importers.sources import refusal
 from network.scenario import Scenario, load
-from network.scenario.writing import as_text
+from network.scenario.writing import as_text, wants_json
 from network.table import write_csv
 
 _MOST_INLINE = 60
@@ -22,8 +21,6 @@ Rows = list[dict[str, Any]]
 
 def save(draft: Draft, out: Path) -> None:
     """The files appear only once they are known to load."""
-    if out.is_dir():
-        raise refusal(out, "this is a folder; name the scenario file to write")
     with TemporaryDirectory() as scratch:
         file = Path(scratch, out.name)
         _write(draft, file)
@@ -88,7 +85,7 @@ def _write(draft: Draft, file: Path) -> None:
             {"id": id, "road": road, "at": f"{at:.1f} m"} for id, road, at in draft.detectors
         ],
     }
-    as_json = file.suffix.lower() == ".json"
+    as_json = wants_json(file)
     for key, entries in lists.items():
         if len(entries) > _MOST_INLINE and not as_json:
             document[key] = f"{file.stem}-{key}.csv"

@@ -61,14 +61,16 @@ def detectors(engine: Engine) -> Columns:
     points = np.array([mesh.locate(each.road, each.at) for each in listed]).reshape(-1, 2)
     cell, into = points[:, 0].astype(int), points[:, 1]
     road = [mesh.index[each.road] for each in listed]
-    left, presence = records.left[:, cell], records.presence[:, cell]
-    free_speed = engine.diagram.free_speed[cell]
-    speed = mean_speed(left, presence, free_speed) * mesh.by_road("free_speed")[road] / free_speed
-    per_lane = mesh.by_road("jam_density_per_lane")[road] / engine.diagram.jam_density[cell]
+    # As for a road's measures: its own free time, and its share of the cell's delay.
+    lanes, free_speed = mesh.by_road("lanes")[road], mesh.by_road("free_speed")[road]
+    storage = lanes * mesh.by_road("jam_density_per_lane")[road] / engine.diagram.jam_density[cell]
+    left = records.left[:, cell]
+    excess = records.presence[:, cell] - left / engine.diagram.free_speed[cell]
+    presence = left / free_speed + excess * storage
     values = {
         "flow_veh_h": passing(records, cell, into) / span * hour,
-        "speed_km_h": speed * hour / km,
-        "density_veh_km_lane": presence / span * per_lane * km,
+        "speed_km_h": mean_speed(left, presence, free_speed) * hour / km,
+        "density_veh_km_lane": presence / span / lanes * km,
     }
     return _by_interval(engine, "detector", [each.id for each in listed], values)
 

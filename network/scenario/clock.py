@@ -91,7 +91,10 @@ def find_zone(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        match = closest(name, available_timezones())
+        # Abbreviations that look alike, such as CEST and EST, lie hours apart.
+        match = closest(
+            name, (zone for zone in available_timezones() if "/" in zone or zone == "UTC")
+        )
     fix = f"did you mean {match!r}?" if match else "use a name such as Europe/Paris"
     raise ValueError(f"unknown time zone {quoted(name)}; {fix}")
 

@@ -53,6 +53,7 @@ def _closures(
             return []
         # Only the entrance to a full closure is shut, so that the vehicles inside can drain.
         if not (lanes == road.lanes and road.source == shut_at):
-            found.append(Restriction(road.id, between, active, lanes, entry.capacity_factor))
+            factor = entry.capacity_factor
+            found.append(Restriction(road.id, between, active, lanes, factor, is_closure=True))
         shut_at = road.target if lanes == road.lanes else None
     return found

@@ -65,7 +65,8 @@ def graph_document(graph: "nx.Graph[Any]") -> tuple[dict[str, Any], list[Problem
 
 @lru_cache(maxsize=256)
 def _meant(name: str, keys: tuple[str, ...]) -> str | None:
-    return closest(name, keys, likeness=0.8)
+    usual_guess = {"speed": "free_speed", "capacity": "capacity_per_lane"}.get(name)
+    return usual_guess if usual_guess in keys else closest(name, keys, likeness=0.8)
 
 
 def _named_edges(graph: Any) -> list[tuple[Any, Any, Any, Mapping[Any, Any]]]:

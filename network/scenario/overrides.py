@@ -5,7 +5,15 @@ import re
 from typing import Any
 
 from network.errors import Problem, ScenarioError
-from network.scenario.document import MAX_DEPTH, REFUSED, SELECTORS, Block, adopt, path_name
+from network.scenario.document import (
+    MAX_DEPTH,
+    REFUSED,
+    SELECTORS,
+    Block,
+    adopt,
+    path_name,
+    path_step,
+)
 from network.scenario.markup import parse_markup
 from network.scenario.wording import listed, quoted, suggestion
 
@@ -85,6 +93,8 @@ def _key_in(part: object, step: str | int, parent: str) -> str | int:
         raise ValueError(f"{len(matches)} entries have {selector} {quoted(step)}; choose {choices}")
     known = [name for name in names if name]
     fix = suggestion(step, known) if known else "choose an entry by position, as [0]"
+    if dotted := next((name for name in known if name.startswith(f"{step}.")), None):
+        fix = f"a name with a dot goes in brackets, as {parent}{path_step(dotted)}"
     raise ValueError(f"no entry of {quoted(parent)} has {selector} {quoted(step)}; {fix}")
 
 

@@ -75,6 +75,8 @@ class Restriction(NamedTuple):
     speed_factor: float = 1.0
     limit: float = math.inf
     compliance: float = 1.0
+    is_closure: bool = False
+    """If not, `capacity_factor` is the weather's."""
 
 
 class Meter(NamedTuple):

@@ -113,6 +113,8 @@ def _unit_fault(value: object, unit: str, dimension: Dimension) -> str:
     units = [name for name in dimension.units if name]
     if re.match(r"[,.'0-9]", unit):
         return f"cannot read {quoted(value)}; use a decimal point and no thousands separator"
+    if dimension is TIME and re.search("[0-9]", unit):
+        return f"cannot read {quoted(value)}; use one number and one unit, such as 90 min"
     if not units:
         return f"expected a number with no unit, not {quoted(value)}"
     if not unit:

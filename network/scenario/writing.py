@@ -2,9 +2,20 @@
 
 import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import yaml
+
+from network.errors import Problem, ScenarioError
+
+
+def wants_json(file: Path) -> bool:
+    """Raises ScenarioError unless this is a scenario's name, so that no other file is replaced."""
+    if file.is_dir() or file.suffix.lower() not in (".yaml", ".yml", ".json"):
+        cause = "a scenario is written to a file whose name ends in .yaml or .json"
+        raise ScenarioError([Problem("", cause, str(file))])
+    return file.suffix.lower() == ".json"
 
 
 def as_text(document: Mapping[str, Any], *, as_json: bool = False) -> str:

@@ -129,7 +129,7 @@ def export(
     ] = None,
 ) -> None:
     """Print the complete scenario of a run, to repeat or change it."""
-    from network.scenario.writing import as_text
+    from network.scenario.writing import as_text, wants_json
 
     with Client() as client:
         document = client.export(run_id)
@@ -139,7 +139,7 @@ def export(
     if out is None:
         typer.echo(as_text(document), nl=False)
     else:
-        out.write_text(as_text(document, as_json=out.suffix.lower() == ".json"), encoding="utf-8")
+        out.write_text(as_text(document, as_json=wants_json(out)), encoding="utf-8")
 
 
 def _export_map(client: Client, run_id: str, document: dict[str, Any], out: Path) -> None:

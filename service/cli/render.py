@@ -57,7 +57,7 @@ _SHOWN = {
     "speed_km_h": _Shown("speed", "{speed}", 1, length_power=1),
     "density_veh_km_lane": _Shown("density", "veh/{length}/lane", 1, length_power=-1),
     "speed_variance": _Shown("variance"),
-    "queue_km": _Shown("queue", "{length}", 2, length_power=1),
+    "queue_km": _Shown("mean queue", "{length}", 2, length_power=1),
     "queue_veh": _Shown("queue", "veh", 1),
     "longest_queue_km": _Shown("longest queue", "{length}", 2, length_power=1),
     "vehicle_km": _Shown("distance", "veh-{length}", length_power=1),

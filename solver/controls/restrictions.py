@@ -15,10 +15,11 @@ from solver.traffic import assess
 class Effects(NamedTuple):
     """By restriction, or for all of them together by cell."""
 
-    open_share: Floats
-    """Of the lanes. At 0 the stretch keeps its lanes to drain by, and its entrance is shut."""
-    lane_factor: Floats
-    """On the capacity of the lanes left open. It multiplies with `weather_factor`."""
+    open_capacity: Floats
+    """Of the open lanes. Not a share, since a cell may span a narrower road than the one closed.
+    At 0 the stretch keeps its lanes to drain by, and its entrance is shut."""
+    left_capacity: Floats
+    """What those lanes carry beside the closure."""
     weather_factor: Floats
     speed_factor: Floats
     limit: Floats
@@ -54,7 +55,7 @@ class Restrictions(NamedTuple):
             for cell in range(self.combined.limit.size):
                 _refit(scene.closure, self.unrestricted, self.combined, cell)
             for k in range(self.applied.size):
-                if self.applied[k] and self.effects.open_share[k] == 0.0:
+                if self.applied[k] and self.effects.open_capacity[k] == 0.0:
                     entrance = self.first_cell[k]
                     scene.closure.intake[entrance] = scene.closure.capacity[entrance] = 0.0
             assess(scene.closure, scene.traffic)
@@ -64,16 +65,17 @@ class Restrictions(NamedTuple):
 def _combine(restrictions: Restrictions) -> None:
     each, total = restrictions.effects, restrictions.combined
     for cell in range(total.limit.size):
-        total.open_share[cell] = total.lane_factor[cell] = 1.0
+        usual = restrictions.unrestricted.capacity[cell]
+        total.open_capacity[cell] = total.left_capacity[cell] = usual
         total.weather_factor[cell] = total.speed_factor[cell] = 1.0
         total.limit[cell] = restrictions.manual_limit[cell]
     for k in range(restrictions.applied.size):
         if not restrictions.applied[k]:
             continue
         for cell in range(restrictions.first_cell[k], restrictions.end_cell[k]):
-            if each.open_share[k] > 0.0:
-                total.open_share[cell] = min(total.open_share[cell], each.open_share[k])
-            total.lane_factor[cell] = min(total.lane_factor[cell], each.lane_factor[k])
+            if each.open_capacity[k] > 0.0:
+                total.open_capacity[cell] = min(total.open_capacity[cell], each.open_capacity[k])
+                total.left_capacity[cell] = min(total.left_capacity[cell], each.left_capacity[k])
             total.weather_factor[cell] = min(total.weather_factor[cell], each.weather_factor[k])
             total.speed_factor[cell] = min(total.speed_factor[cell], each.speed_factor[k])
             free = restrictions.unrestricted.free_speed[cell]
@@ -84,12 +86,12 @@ def _combine(restrictions: Restrictions) -> None:
 @kernel
 def _refit(closure: RoadClosure, usual: Diagram, effects: Effects, cell: int) -> None:
     """Weather and closures lower the congested branch. A limit only cuts off its top."""
-    lanes, slowing = effects.open_share[cell], effects.speed_factor[cell]
-    capacity, jam = lanes * usual.capacity[cell], lanes * usual.jam_density[cell]
+    capacity, slowing = effects.open_capacity[cell], effects.speed_factor[cell]
+    jam = usual.jam_density[cell] * capacity / usual.capacity[cell]
     usual_wave = capacity / (jam - capacity / usual.critical_speed[cell])
     critical = slowing * usual.critical_speed[cell]
     possible = critical * usual_wave * jam / (critical + usual_wave)
-    capacity = min(capacity * effects.lane_factor[cell] * effects.weather_factor[cell], possible)
+    capacity = min(effects.left_capacity[cell] * effects.weather_factor[cell], possible)
     wave = capacity / (jam - capacity / critical)
     # A limit leaves this as it is, or one over a slower queue would raise that queue's discharge.
     closure.marker_speed[cell] = critical

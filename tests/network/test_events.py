@@ -114,3 +114,19 @@ def test_vehicles_balance_under_random_overlapping_events(seed):
         <= 140 + 1e-9
     )
     assert np.all(result.final["speed_km_h"] >= 0)
+
+
+def test_a_shoulder_incident_is_a_closure_and_not_weather():
+    shoulder = {"kind": "closure", **STRETCH, "lanes_closed": 0, "capacity_factor": 0.85}
+    rain = {"kind": "weather", "capacity_factor": 0.8}
+    lane = {"kind": "closure", **STRETCH, "lanes_closed": 1, "capacity_factor": 0.9}
+    assert steady(motorway(7000, shoulder, rain), "a") == pytest.approx(6000 * 0.85 * 0.8)
+    assert steady(motorway(7000, shoulder, lane), "a") == pytest.approx(4000 * 0.9)
+
+
+@pytest.mark.parametrize(("lengths", "lanes"), [((2000, 50), 2), ((50, 2000), 3)])
+def test_closing_a_lane_that_ends_anyway_costs_no_capacity(lengths, lanes):
+    roads = [road("a", "AB", lengths[0], lanes + 1), road("b", "BC", lengths[1], lanes)]
+    events = [{"kind": "closure", "road": "a", "lanes_closed": 1}]
+    result = roadwave.run(scenario(roads, {"a": 9000}, drop=0, events=events))
+    assert steady(result, "b") == pytest.approx(2100 * lanes)

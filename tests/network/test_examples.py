@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[2]
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("metering", [{"controls.meter.max_queue": 40}, {"controls": []}, {}]),
+        ("metering", [{"controls.ramp.max_queue": 40}, {"controls": []}, {}]),
         ("roadworks", [{"events.works.start": f"{hour}:00"} for hour in (20, 21, 23, 22)]),
         ("assistance", [{}, {"fleet.acc.share": 0.5}, {"fleet.cacc.share": 1}]),
     ],

@@ -110,3 +110,20 @@ def test_gridlock_is_a_warning(flow, locks):
     turns = [{"from": "out", "to": {"back": 0.7, "leave": 0.3}}]
     warnings = roadwave.run(scenario(roads, {"in": flow}, turns=turns)).summary["warnings"]
     assert any("gridlock" in warning for warning in warnings) == locks
+
+
+@pytest.mark.parametrize(
+    ("between", "seconds"), [(["0 m", "2 km"], 1200 + 72), (["1 km", "2 km"], 1200 + 36)]
+)
+def test_nobody_drives_through_a_closed_road_even_if_it_is_empty(between, seconds):
+    closure = {"kind": "closure", "road": "a", "between": between, "lanes_closed": "all"}
+    result = one_road(0, routes=ROUTE, events=[closure | {"start": "0 min", "end": "20 min"}])
+    assert result.routes["travel_time_s"][0] == pytest.approx(seconds)
+    assert one_road(0, routes=ROUTE, events=[closure]).summary["routes"]["all"]["mean_s"] is None
+
+
+def test_a_detector_on_a_short_road_counts_that_roads_lanes():
+    roads = [road("a", "AB", 1000, 3, **TRIANGULAR), road("wide", "BC", 20, 4, **TRIANGULAR)]
+    detectors = [{"id": "loop", "road": "wide", "at": "10 m"}]
+    result = roadwave.run(scenario(roads, {"a": 4000}, detectors=detectors))
+    assert result.detectors["density_veh_km_lane"][-1] == pytest.approx(10)

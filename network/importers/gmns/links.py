@@ -5,6 +5,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import networkx as nx
+
 from network.importers.draft import Draft, Link, Point
 from network.importers.gmns.tables import Record, Table, find, plain
 from network.importers.passes.properties import MOST_PER_LANE
@@ -119,13 +121,17 @@ def _kind(row: Record) -> Kind:
 
 
 def _tell_ramps_apart(draft: Draft, rows: Rows) -> None:
-    """A ramp that does not say which it is leads off if it starts on a motorway."""
-    exits = {link.target for link in draft.links.values() if link.kind == "motorway"}
-    exits |= {link.source for link in draft.links.values() if link.kind == "motorway"}
-    for link in draft.links.values():
-        unsaid = link.kind == "on_ramp" and not re.search(r"\bon|entr", type_of(rows[link.id]))
-        if unsaid and link.source in exits:
-            link.kind = "off_ramp"
+    """A ramp that does not say which it is leads off if it starts on a motorway, or if no ramps
+    lead from it to one."""
+    links = draft.links.values()
+    motorway = {n for link in links if link.kind == "motorway" for n in (link.source, link.target)}
+    ramps = nx.DiGraph((link.target, link.source) for link in links if link.kind.endswith("ramp"))
+    joining = {node for layer in nx.bfs_layers(ramps, motorway & set(ramps)) for node in layer}
+    for link in links:
+        if link.kind == "on_ramp" and not re.search(r"\bon|entr", type_of(rows[link.id])):
+            draft.account.guessed("whether ramps lead on or off, from what they join", link.id)
+            if link.source in motorway or link.target not in joining:
+                link.kind = "off_ramp"
 
 
 def _uses(cell: str) -> set[str]:

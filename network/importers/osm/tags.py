@@ -154,7 +154,7 @@ def _speed(value: str, kind: Kind) -> tuple[float | None, str | None]:
     if value == "none" and kind.endswith("ramp"):
         return None, "ramps with no speed limit, treated as having no stated speed"
     if value == "none":
-        return _UNLIMITED, f"roads with no speed limit, taken as {_UNLIMITED:.0f} km/h"
+        return _UNLIMITED, f"roads signed as having no speed limit, taken as {_UNLIMITED:.0f} km/h"
     if value in ("signals", "variable"):
         return None, "roads with variable limits, treated as having no stated speed"
     country, _, zone = value.partition(":")

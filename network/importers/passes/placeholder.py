@@ -46,9 +46,7 @@ def add_placeholder_demand(draft: Draft) -> None:
         if len(ways_on) > 1 or (ways_on and LEAVE in choices):
             draft.turns[link_id] = {name: {0.0: share / 100} for name, share in choices.items()}
     draft.placeholder = True
-    draft.account.guessed(
-        f"all demand and turn shares: a light PLACEHOLDER on {len(entries):,} entries, to replace"
-    )
+    draft.account.guessed("all demand and turn shares: a light PLACEHOLDER, for you to replace")
 
 
 def _choices(draft: Draft, link: Link, onward: list[Link]) -> dict[str, int]:

@@ -95,12 +95,13 @@ def test_results_go_to_a_gis(tmp_path):
     ("content", "cause"),
     [
         (b"just some words", "none of the known formats"),
-        (b"", "none of the known formats"),
+        (b"", "the file is empty"),
+        (b"PK\3\4" + bytes(30), "unpack it"),
         (gzip.compress(b"<osm version='0.6'>" + bytes(range(48, 58)) * 9999)[:-20], "cut short"),
         (gzip.compress(b"<osm version='0.6'>" + b" " * 3_000_000), "over 2 MB"),
         (b"<!DOCTYPE osm [<!ENTITY a 'aaaa'>]><osm version='0.6'>&a;</osm>", "XML entity"),
     ],
-    ids=["words", "empty", "truncated", "bomb", "entity"],
+    ids=["words", "empty", "zip", "truncated", "bomb", "entity"],
 )
 def test_a_bad_source_is_refused_and_nothing_is_written(tmp_path, monkeypatch, content, cause):
     monkeypatch.setattr(sources, "MAX_UNPACKED_BYTES", 2_000_000)
@@ -108,3 +109,14 @@ def test_a_bad_source_is_refused_and_nothing_is_written(tmp_path, monkeypatch, c
     with pytest.raises(roadwave.ScenarioError, match=cause):
         import_network(tmp_path / "source", tmp_path / "out" / "net.yaml", Options())
     assert not (tmp_path / "out").exists()
+
+
+def test_a_folder_stands_for_its_only_network_which_is_never_overwritten(tmp_path):
+    nodes = "<node id='1' lon='9' lat='50'/><node id='2' lon='9' lat='50.01'/>"
+    way = "<way id='7'><nd ref='1'/><nd ref='2'/><tag k='highway' v='motorway'/></way>"
+    (tmp_path / "map.osm").write_text(text := f"<osm version='0.6'>{nodes}{way}</osm>")
+    with pytest.raises(roadwave.ScenarioError, match=r"ends in \.yaml or \.json"):
+        import_network(tmp_path, tmp_path / "map.osm", Options())
+    import_network(tmp_path, tmp_path / "map.yaml", Options())
+    assert [road.id for road in roadwave.load(tmp_path / "map.yaml").roads] == ["7"]
+    assert (tmp_path / "map.osm").read_text() == text

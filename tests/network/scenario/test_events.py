@@ -59,14 +59,18 @@ def test_an_event_outside_the_run_is_a_warning(merge):
 def test_mileposts_spread_over_each_road(merge, mileposts):
     event = {"kind": "closure", "route": "through", "mileposts": mileposts, "lanes_closed": 1}
     assert load(merge, {"events": [event | {"capacity_factor": 0.8}]}).restrictions == [
-        Restriction("west", (1500, 2000), ALWAYS, lanes_closed=1, capacity_factor=0.8),
-        Restriction("east", (0, 500), ALWAYS, lanes_closed=1, capacity_factor=0.8),
+        Restriction(
+            "west", (1500, 2000), ALWAYS, lanes_closed=1, capacity_factor=0.8, is_closure=True
+        ),
+        Restriction("east", (0, 500), ALWAYS, lanes_closed=1, capacity_factor=0.8, is_closure=True),
     ]
 
 
 def test_a_full_closure_shuts_only_its_entrance(merge):
     merge["events"] = [{"kind": "closure", "route": "through", "lanes_closed": "all"}]
-    assert load(merge).restrictions == [Restriction("west", (0, 2000), ALWAYS, lanes_closed=3)]
+    assert load(merge).restrictions == [
+        Restriction("west", (0, 2000), ALWAYS, lanes_closed=3, is_closure=True)
+    ]
 
 
 def test_a_limit_with_no_place_holds_everywhere(merge):
