@@ -1,14 +1,18 @@
-"""The web pages. They read from the store, and change things only through the API."""
+"""The web pages. They read from the store, and change things as the API does."""
 
 from fastapi import FastAPI
 
-from service.pages import assets, compare, run, sign_in
+from service.pages import assets, compare, run, run_list, schedules, sign_in, submit, sweeps
 
 ROUTERS = [
     assets.router,
     sign_in.router,
     run.router,
     compare.router,
+    run_list.router,
+    submit.router,
+    sweeps.router,
+    schedules.router,
 ]
 
 

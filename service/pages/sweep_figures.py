@@ -1,0 +1,117 @@
+"""A sweep's rows as curves and tables."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from network.sweeps.tables import Rows, as_text, route_ids
+from network.views.charts import Chart, curves_chart
+from network.views.figures import TextTable, number
+from network.views.pictures import Curve, Curves
+from network.views.scales import titled
+from service.pages.measures import Measure, totals
+
+Grid = Mapping[str, Sequence[Any]]
+
+_LONGEST_LABEL = 40
+_QUANTITY = re.compile(r"(-?[0-9]{1,15}(?:\.[0-9]+)?) ?([%a-zA-Z/]*)")
+
+
+def measures(system: str, members: Rows) -> dict[str, Measure]:
+    """By the names that the columns have in CSV."""
+    return totals(system) | {
+        f"routes.{route}.{key}": Measure(f"{name} travel time, {route} (min)", 60)
+        for route in route_ids(members)
+        for key, name in (("mean_s", "Mean"), ("p95_s", "95th percentile"))
+    }
+
+
+def stored_value(member: Mapping[str, Any], name: str) -> float | None:
+    figures = member["totals"] or {}
+    if name == "speed_km_h" and figures.get("vehicle_hours"):
+        return float(figures["vehicle_km"] / figures["vehicle_hours"])
+    if name.startswith("routes."):
+        route, _, name = name.removeprefix("routes.").rpartition(".")
+        figures = member["routes"].get(route, {})
+    value: float | None = figures.get(name)
+    return value
+
+
+def labels(grid: Grid, row: Mapping[str, Any]) -> list[str]:
+    return [_label(values, row["values"][path]) for path, values in grid.items()]
+
+
+def curve(grid: Grid, members: Rows, values: Sequence[float | None], title: str) -> Chart:
+    """Against the first path, a curve for each value of the others. Random days are averaged."""
+    first, *others = grid
+    places, unit = _places(grid[first])
+    ticks = [_label(grid[first], value) for value in grid[first]]
+    points: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for member, value in zip(members, values, strict=True):
+        if value is not None:
+            tick, *rest = labels(grid, member)
+            points[_named(others, rest) or title][tick].append(value)
+    x = np.array(places or ticks)
+    order = np.argsort(x) if places else np.arange(x.size)
+    curves = [
+        Curve(name, x[order], np.array([np.mean(at.get(tick, np.nan)) for tick in ticks])[order])
+        for name, at in points.items()
+    ]
+    chart = curves_chart(Curves(curves, titled(first, unit), title, markers=True))
+    chart["layout"]["xaxis"]["type"] = "linear" if places else "category"
+    return chart
+
+
+def distribution(grid: Grid, members: Rows, values: Sequence[float | None], title: str) -> Chart:
+    """Each option's days, from the lowest value to the highest."""
+    days = defaultdict(list)
+    for member, value in zip(members, values, strict=True):
+        if value is not None:
+            days[_named(list(grid), labels(grid, member)) or title].append(value)
+    curves = [
+        Curve(name, (np.arange(1, len(own) + 1) * 100 / len(own)).round(2), np.sort(own))
+        for name, own in days.items()
+    ]
+    return curves_chart(Curves(curves, "Days at or below this value (%)", title, markers=True))
+
+
+def reliability_table(grid: Grid, rows: Rows) -> TextTable:
+    minutes = {"free_flow_s": "Free flow", "mean_s": "Mean", "p95_s": "95th percentile"}
+    headings = [*grid, "Route", "Days", *(f"{name} (min)" for name in minutes.values())]
+    cells = [
+        [
+            *labels(grid, row),
+            row["route"],
+            number(row["days"]),
+            *(number(row[key] and row[key] / 60, 1) for key in minutes),
+            number(row["planning_time_index"], 2),
+            number(row["buffer_index"], 2),
+            number(row["unfinished"]),
+        ]
+        for row in rows
+    ]
+    headings += ["Planning time index", "Buffer index", "Unfinished"]
+    return TextTable(headings, cells, len(grid) + 1)
+
+
+def _label(values: Sequence[Any], value: object) -> str:
+    """A long value, such as a whole list of controls, is cut short and goes by its number."""
+    text = as_text(value)
+    if len(text) <= _LONGEST_LABEL:
+        return text
+    return f"#{values.index(value) + 1} {text[: _LONGEST_LABEL - 6]}…"
+
+
+def _named(paths: Sequence[str], texts: Sequence[str]) -> str:
+    return ", ".join(f"{path}={text}" for path, text in zip(paths, texts, strict=True))
+
+
+def _places(values: Sequence[Any]) -> tuple[list[float], str]:
+    """The values as numbers and their unit, if they all have the same."""
+    found = [match for value in values if (match := _QUANTITY.fullmatch(as_text(value)))]
+    if len(found) < len(values) or len({match[2] for match in found}) > 1:
+        return [], ""
+    return [float(match[1]) for match in found], found[0][2]

@@ -1,0 +1,63 @@
+"""The list of sweeps, and one sweep."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from network.scenario.wording import quoted
+from network.views.figures import number
+from service.api.dependencies import AppDatabase
+from service.api.sweeps import SweepFilter, SweepInPath, SweepRecord, list_sweeps
+from service.errors import RequestError
+from service.pages import sweep_figures as figures
+from service.pages.templating import render
+from service.store import sweep_tables
+
+router = APIRouter(prefix="/sweeps")
+
+
+@router.get("")
+def sweeps_page(
+    request: Request, wanted: Annotated[SweepFilter, Query()], database: AppDatabase
+) -> Response:
+    page = list_sweeps(wanted, database)
+    busy = any(not sweep.status.finished for sweep in page.items)
+    return render(request, "sweeps.html", sweeps=page.items, following=page.next, busy=busy)
+
+
+@router.get("/{sweep_id}")
+def sweep_page(
+    request: Request, sweep: SweepInPath, database: AppDatabase, measure: str = "delay_hours"
+) -> Response:
+    record, grid = SweepRecord.of(database, sweep), sweep.vary
+    members = sweep_tables.members(database, sweep)
+    measures = figures.measures(sweep.units, members)
+    if not (chosen := measures.get(measure)):
+        raise RequestError.about("measure", f"this sweep has no measure {quoted(measure)}")
+    values = [chosen.shown(figures.stored_value(member, measure)) for member in members]
+    curve = distribution = reliability = None
+    if record.status.finished and any(value is not None for value in values):
+        if grid:
+            curve = figures.curve(grid, members, values, chosen.title)
+        if sweep.days:
+            distribution = figures.distribution(grid, members, values, chosen.title)
+            reliability = figures.reliability_table(grid, sweep_tables.reliability(database, sweep))
+    rows = [
+        member
+        | {
+            "labels": figures.labels(grid, member),
+            "value": number(value, 1, bare=sweep.units == "none"),
+        }
+        for member, value in zip(members, values, strict=True)
+    ]
+    return render(
+        request,
+        "sweep.html",
+        sweep=record,
+        members=rows,
+        measures=measures,
+        measure=measure,
+        curve=curve,
+        distribution=distribution,
+        reliability=reliability,
+    )
