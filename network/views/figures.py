@@ -82,4 +82,4 @@ def route_table(view: RunView) -> TextTable:
         for route, each in view.summary.get("routes", {}).items()
     ]
     minutes = (f"{name} (min)" for name in ("Free flow", "Mean", "95th percentile"))
-    return TextTable(["Route", *minutes, "Index", "Unfinished"], rows, 1)
+    return TextTable(["Route", *minutes, "Index", "Not arrived by the end"], rows, 1)

@@ -3,7 +3,7 @@
 
 (() => {
   const CONFIG = { responsive: true, displayModeBar: "hover", displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] };
-  const AXIS = { gridcolor: "#e4e7eb", zerolinecolor: "#cbd2d9", automargin: true, title: { standoff: 8 } };
+  const AXIS = { gridcolor: "#e4e7eb", zerolinecolor: "#cbd2d9", automargin: true, ticks: "outside", tickcolor: "#cbd2d9", title: { standoff: 8 } };
   const TEMPLATE = {
     layout: {
       font: { family: "system-ui, sans-serif", size: 13, color: "#1f2933" },
@@ -58,10 +58,22 @@
     return show();
   }
 
+  // On a phone the plot needs the whole width: the colour bar goes below it, and legends wrap.
+  function narrow(layout, data) {
+    layout.font = { size: 11 };
+    layout.legend = { title: { ...layout.legend?.title, side: "top" } };
+    for (const { colorbar } of data) {
+      if (!colorbar) continue;
+      Object.assign(colorbar, { orientation: "h", y: -0.16, yanchor: "top" });
+      colorbar.title.side = "bottom";
+    }
+  }
+
   async function draw(figure) {
     const { data, network, layout } = JSON.parse(figure.querySelector("script").textContent);
     const canvas = figure.appendChild(document.createElement("div"));
     layout.template = TEMPLATE;
+    if (figure.clientWidth < 500) narrow(layout, data ?? []);
     await (network ? drawNetwork(canvas, network, layout) : Plotly.newPlot(canvas, data.map(withText), layout, CONFIG));
     figure.classList.add("drawn");
   }
