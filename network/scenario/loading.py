@@ -69,10 +69,11 @@ def load_to_save(
 ) -> tuple[str, dict[str, Any]]:
     """The name and document of a checked scenario. Its `days` may wait for a date."""
     if isinstance(source, Scenario):
-        source = source.document
-    with _collector_paused():
-        scenario = build(_gather(source, set or {}), dated_later=True)
-    return scenario.name, scenario.document
+        source = load(source, set)
+    else:
+        with _collector_paused():
+            source = build(_gather(source, set or {}), dated_later=True)
+    return source.name, source.document
 
 
 @contextmanager
