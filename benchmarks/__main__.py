@@ -6,9 +6,8 @@ from pathlib import Path
 
 BENCHMARKS = [
     "corridor",
-    "assignment",
     "controls",
-    "import_osm",
+    "imports",
     "page",
     "paper",
     "service",

@@ -68,10 +68,12 @@ def adopt(data: object, field: str = "") -> Any:
             raise refuse(f"the scenario holds more than {MAX_VALUES:,} values")
         if value is None or value is REFUSED or type(value) in (str, float, bool):
             return value
-        if isinstance(value, Mapping):
+        if type(value) is int:
+            return _whole(value)
+        if isinstance(value, dict | Mapping):  # the first is far quicker to test
             block = Block()
             for key, item in value.items():
-                if (name := str(_scalar(key))) in block:
+                if (name := key if type(key) is str else str(_scalar(key))) in block:
                     raise refuse(f"the key {name!r} is repeated")
                 block[name] = copy(item, depth + 1)
             return block
@@ -84,9 +86,13 @@ def adopt(data: object, field: str = "") -> Any:
     return copy(data, 0)
 
 
+def _whole(value: int) -> float:
+    return value if value.bit_length() < 1000 else float("inf")
+
+
 def _scalar(value: object) -> object:
     if isinstance(value, Integral):
-        return int(value) if int(value).bit_length() < 1000 else float("inf")
+        return _whole(int(value))
     if isinstance(value, Real):
         return float(value)
     if isinstance(value, date | time):

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from network.columns import column_name
+from network.views.network_map import road_label
 from network.views.run import RunView
 from network.views.scales import UNITS, TimeAxis, titled
 
@@ -52,9 +53,10 @@ def bottleneck_table(view: RunView) -> TextTable:
     units, bare = UNITS[system], system == "none"
     names = ("road", "x_km", "start_s", "end_s", "longest_queue_km", "delay_hours")
     columns = (view.bottlenecks[column_name(name, system)][:_MOST_BOTTLENECKS] for name in names)
+    labels = {road.id: road_label(road) for road in view.scenario.roads}
     rows = [
         [
-            str(road),
+            labels[road],
             number(x / units.km, 2, bare=bare),
             time.label(start),
             time.label(end),

@@ -36,7 +36,7 @@ def network_map(scenario: Scenario, field: Field, main: Sequence[str]) -> Networ
     speed = field.means(np.arange(field.road.size), field.first_cell, times)[1]
     per_hour = 1.0 if scenario.units == "none" else 3600.0
     return NetworkMap(
-        roads=[f"{road.id} ({road.name})" if road.name else road.id for road in shown],
+        roads=list(map(road_label, shown)),
         lines=lines,
         to_scale=to_scale,
         seconds=field.seconds[times],
@@ -45,6 +45,10 @@ def network_map(scenario: Scenario, field: Field, main: Sequence[str]) -> Networ
         speed_unit=units.speed,
         time=TimeAxis(scenario),
     )
+
+
+def road_label(road: Road) -> str:
+    return f"{road.id} ({road.name})" if road.name else road.id
 
 
 def _flat(scenario: Scenario, roads: list[Road], shapes: list[Floats]) -> list[Floats]:
