@@ -19,6 +19,9 @@ _BROKER_ERRORS = (OperationalError, RedisError, OSError)
 _QUEUE = "roadwave"
 # Celery keeps one Redis list for each priority, and workers look at them in this order.
 _PRIORITIES = {"priority_steps": list(range(10)), "sep": ":"}
+# Acknowledge in memory. An acknowledgement that fails to reach Redis would hold its worker's slot
+# for ever, and it is the database that knows which runs to send again.
+_TRANSPORT = _PRIORITIES | {"ack_emulation": False}
 _LISTS = [_QUEUE, *(f"{_QUEUE}:{priority}" for priority in range(1, 10))]
 # A request must not hang on a Redis that is down or frozen.
 _IMPATIENT = {"max_retries": 0, "socket_connect_timeout": 1, "socket_timeout": 1}
@@ -30,7 +33,7 @@ def create_celery(redis_url: str) -> Celery:
         # Unlike `broker_url`, these two do not give way to another project's CELERY_BROKER_URL.
         broker_read_url=redis_url,
         broker_write_url=redis_url,
-        broker_transport_options=_PRIORITIES,
+        broker_transport_options=_TRANSPORT,
         accept_content=["json"],
         task_default_queue=_QUEUE,
         task_ignore_result=True,
@@ -49,7 +52,7 @@ class Queue:
     def __init__(self, database: Database, redis_url: str) -> None:
         self._database = database
         self._celery = create_celery(redis_url)
-        self._celery.conf.broker_transport_options = _PRIORITIES | _IMPATIENT
+        self._celery.conf.broker_transport_options = _TRANSPORT | _IMPATIENT
 
     def submit(self, scenario: Scenario, order: runs.Order) -> Run:
         """Commit, then publish: a worker never hears of a run that it cannot read."""

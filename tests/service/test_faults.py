@@ -111,7 +111,14 @@ def test_redis_that_fails(serve, database_url, tmp_path, lane_drop, assert_undis
             redis.start()
             assert_undisturbed(client, slow, quick)
 
-        assert len(client.runs()) == 4
+        with subtests.test("down when a run ends"):
+            slow, quick, _ = one_running_and_one_queued(client, lane_drop)
+            redis.stop()
+            client.wait(slow, timeout=200)
+            redis.start()
+            assert_undisturbed(client, slow, quick)
+
+        assert len(client.runs()) == 6
 
 
 def test_postgresql_restarts(serve, tmp_path, lane_drop, assert_undisturbed):
