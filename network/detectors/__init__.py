@@ -1,0 +1,1 @@
+"""Loop-detector data: read it, and find the stations that cannot be trusted."""

@@ -1,0 +1,64 @@
+"""What detectors measured, in SI units. NaN is a value that is missing or was set aside."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Rows are `times` and columns are `stations`."""
+
+    stations: tuple[str, ...]
+    times: Floats
+    """When each interval began, in POSIX seconds. They rise, and may leave gaps."""
+    interval: float
+    zone: ZoneInfo
+    flow: Floats
+    """Of all lanes together."""
+    speed: Floats
+    observed: Floats
+    """The share of a value that was measured rather than imputed; 1 where nothing says."""
+
+    def days(self) -> list[date]:
+        """The local dates on which anything was counted."""
+        counted = self.times[np.isfinite(self.flow).any(axis=1)]
+        return sorted({datetime.fromtimestamp(time, self.zone).date() for time in counted})
+
+    def window(self, start: datetime, duration: float) -> "Counts":
+        """A row for every interval from `start`, whether or not it was measured."""
+        times = start.timestamp() + np.arange(0, duration, self.interval)
+        middle = times + self.interval / 2
+        row = (self.times.searchsorted(middle, side="right") - 1).clip(0)
+        measured = (self.times[row] <= middle) & (middle < self.times[row] + self.interval)
+        flow, speed, observed = (
+            np.where(measured[:, None], values[row], np.nan)
+            for values in (self.flow, self.speed, self.observed)
+        )
+        return replace(self, times=times, flow=flow, speed=speed, observed=observed)
+
+    def of(self, stations: list[str]) -> "Counts":
+        """A column for each of these stations, empty for those that are unknown."""
+        place = {station: column for column, station in enumerate(self.stations)}
+        columns = [place.get(station, -1) for station in stations]
+        flow, speed, observed = (
+            np.column_stack([values, np.full(len(values), np.nan)])[:, columns]
+            for values in (self.flow, self.speed, self.observed)
+        )
+        return replace(self, stations=tuple(stations), flow=flow, speed=speed, observed=observed)
+
+
+class Finding(NamedTuple):
+    """Why some or all of a station's values were set aside."""
+
+    station: str
+    fault: Literal["dead", "imputed", "stuck", "miscounting", "implausible"]
+    days: tuple[date, ...]
+    evidence: str
+    """With the figures that show it: "counts 49 % more than its neighbours allow"."""

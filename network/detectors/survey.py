@@ -1,0 +1,41 @@
+"""A corridor as an agency's tables describe it. Positions grow in the direction of travel."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from network.detectors.counts import Counts
+
+
+class Station(NamedTuple):
+    id: str
+    kind: Literal["mainline", "on_ramp", "off_ramp"]
+    position: float
+    lanes: int
+
+
+class Section(NamedTuple):
+    start: float
+    end: float
+    lanes: int
+
+
+class Ramp(NamedTuple):
+    id: str
+    kind: Literal["on_ramp", "off_ramp"]
+    position: float
+    lanes: int
+    length: float | None
+    station: str | None
+
+
+@dataclass(frozen=True)
+class Survey:
+    stations: list[Station]
+    """In order of position, as are `sections`, `ramps` and the columns of `counts`."""
+    sections: list[Section]
+    """End to end. Empty if the tables list none."""
+    ramps: list[Ramp]
+    """Those listed, or else one for each ramp station."""
+    counts: Counts
+    notes: list[str]
+    """How gaps, repeated rows and the like were treated."""
