@@ -52,11 +52,17 @@ def run_context(view: RunView, routes: list[str], road: str) -> dict[str, Any]:
 
 
 def report_html(view: RunView) -> str:
+    shown = run_context(view, list(view.routes)[:_MOST_MAPS], view.worst_road)
+    return standalone_html("report.html", shown=shown)
+
+
+def standalone_html(template: str, **context: object) -> str:
+    """Render a template that extends `standalone.html`."""
     return (
         _environment()
-        .get_template("report.html")
+        .get_template(template)
         .render(
-            shown=run_context(view, list(view.routes)[:_MOST_MAPS], view.worst_road),
+            context,
             style=(STATIC / "style.css").read_text(encoding="utf-8"),
             scripts=[
                 path.read_text(encoding="utf-8") for path in (plotly_script(), STATIC / "charts.js")

@@ -1,0 +1,96 @@
+"""What a validation found."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal, NamedTuple, get_args
+
+from network.detectors.counts import Finding
+from network.detectors.survey import Station
+from network.scenario import Scenario
+from network.validation.comparison import Comparison, Score, score
+from network.validation.statistics import Errors
+from solver.arrays import Floats
+
+Role = Literal["fitted", "imported", "unseen"]
+"""`imported` is the scenario's own date if it was not fitted: the import has seen its speeds."""
+
+
+class Day(NamedTuple):
+    date: date
+    role: Role
+    scenario: Scenario
+    """The corridor as it ran on this date."""
+    comparison: Comparison
+    warnings: list[str]
+    """Those of its run."""
+
+    @property
+    def score(self) -> Score:
+        return score([self.comparison])
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    scenario: Scenario
+    stations: list[Station]
+    """The mainline stations that have a detector in the scenario: the columns of a comparison."""
+    seconds: Floats
+    """The edges of its rows, from the start of a run."""
+    days: list[Day]
+    skipped: dict[date, str]
+    """The days that could not be scored, and why."""
+    findings: list[Finding]
+    notes: list[str]
+    """How the data was treated."""
+
+    def by_role(self) -> dict[Role, list[Day]]:
+        groups = {role: [day for day in self.days if day.role == role] for role in get_args(Role)}
+        return {role: days for role, days in groups.items() if days}
+
+    def pooled(self, role: Role, station: int | None = None) -> Score:
+        return score([day.comparison for day in self.days if day.role == role], station)
+
+    def summary(self) -> dict[str, Any]:
+        """For JSON, and so in metric units."""
+        roles = self.by_role()
+        return {
+            "scenario": self.scenario.name,
+            "start_s": float(self.seconds[0]),
+            "end_s": float(self.seconds[-1]),
+            "interval_s": float(self.seconds[1] - self.seconds[0]),
+            "days": [
+                {"day": str(day.date), "role": day.role}
+                | _figures(day.score)
+                | {"warnings": day.warnings}
+                for day in self.days
+            ],
+            "pooled": {role: _figures(self.pooled(role)) for role in roles},
+            "stations": [
+                {"station": station.id, "position_km": station.position / 1000}
+                | {role: _figures(self.pooled(role, column)) for role in roles}
+                for column, station in enumerate(self.stations)
+            ],
+            "skipped": [{"day": str(day), "reason": why} for day, why in self.skipped.items()],
+            "set_aside": [
+                finding._asdict() | {"days": list(map(str, finding.days))}
+                for finding in self.findings
+            ],
+            "notes": self.notes,
+        }
+
+
+def _figures(scored: Score) -> dict[str, Any]:
+    return {
+        "speeds": scored.speeds,
+        "model": _in_km_h(scored.model),
+        "free_speed": _in_km_h(scored.free_speed),
+        "other_days": _in_km_h(scored.other_days),
+        "geh": {"hours": scored.hours, "mean": scored.mean_geh, "under_5": scored.good_geh_share},
+    }
+
+
+def _in_km_h(found: Errors | None) -> dict[str, float] | None:
+    if found is None:
+        return None
+    names = ("mae_km_h", "bias_km_h", "rmse_km_h")
+    return {name: value * 3.6 for name, value in zip(names, found, strict=True)}

@@ -1,0 +1,163 @@
+"""A validation in tables and sentences, in the scenario's units, for terminal and report alike."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from network.scenario.wording import listed
+from network.validation.comparison import GOOD_GEH, Score
+from network.validation.outcome import Role, Validation
+from network.validation.statistics import Errors
+from network.views.figures import TextTable, number
+from network.views.scales import UNITS, TimeAxis, Units, titled
+
+ROLES: dict[Role, str] = {
+    "fitted": "fitted days",
+    "imported": "the day of the import",
+    "unseen": "unseen days",
+}
+_BASELINES = {"free_speed": "free speed everywhere", "other_days": "the mean of the other days"}
+_HEADINGS = ["MAE", "Bias", "RMSE", "Free speed", "Other days", f"GEH < {GOOD_GEH}", "Mean GEH"]
+
+
+def day_name(day: date) -> str:
+    return f"{day:%a} {day}"
+
+
+def scope(validation: Validation) -> str:
+    """What the figures of the tables are."""
+    seconds, time = validation.seconds, TimeAxis(validation.scenario)
+    stations = sum(
+        any(validation.pooled(role, column).speeds for role in validation.by_role())
+        for column in range(len(validation.stations))
+    )
+    return (
+        f"Errors of {(seconds[1] - seconds[0]) / 60:g}-minute speeds in {_units(validation).speed},"
+        f" at {stations} mainline station{'s' * (stations != 1)} from {time.label(seconds[0])} to "
+        f"{time.label(seconds[-1])}. Free speed and Other days are the mean absolute errors (MAE) "
+        "of two baselines. GEH compares hourly flows."
+    )
+
+
+def day_table(validation: Validation) -> TextTable:
+    units, rows = _units(validation), []
+    for role, days in validation.by_role().items():
+        rows += [[day_name(day.date), role, *_cells(day.score, units)] for day in days]
+        if len(days) > 1:
+            rows.append([f"All {len(days)}", role, *_cells(validation.pooled(role), units)])
+    return TextTable(["Day", "Role", *_HEADINGS], rows, 2)
+
+
+def station_table(validation: Validation, role: Role) -> TextTable:
+    units = _units(validation)
+    rows = [
+        [
+            station.id,
+            number(station.position / units.metres, 2),
+            number(scored.speeds),
+            *_cells(scored, units),
+        ]
+        for column, station in enumerate(validation.stations)
+        if (scored := validation.pooled(role, column)).speeds or scored.hours
+    ]
+    return TextTable(["Station", titled("At", units.length), "Speeds", *_HEADINGS], rows, 1)
+
+
+def finding_table(validation: Validation) -> TextTable:
+    rows = [
+        [finding.station, finding.fault, _spells(finding.days), finding.evidence]
+        for finding in validation.findings
+    ]
+    return TextTable(["Station", "Fault", "Days", "Evidence"], rows, 4)
+
+
+def verdicts(validation: Validation) -> list[str]:
+    """For each role, whether the model beats each baseline."""
+    return [
+        f"On {ROLES[role]} the model's error is "
+        f"{_error(validation.pooled(role).model, _units(validation))} {_units(validation).speed}. "
+        + " ".join(_against_baselines(validation, role))
+        for role in validation.by_role()
+    ]
+
+
+def caveats(validation: Validation) -> list[str]:
+    """What a reader must know to judge the figures, as clauses without a full stop."""
+    found = []
+    if imported := validation.by_role().get("imported"):
+        found.append(
+            f"{imported[0].date} is neither fitted nor unseen: it is the scenario's own date, "
+            "whose speeds an import uses"
+        )
+    if alone := [day.date for day in validation.days if not day.comparison.has_usual]:
+        found.append(
+            f"there is no mean of other days for {_spells(alone)}: "
+            "no other day of the same kind, weekday or weekend, has those speeds"
+        )
+    compared = (day.comparison for day in validation.days if day.comparison.has_usual)
+    if unmatched := sum(each.unmatched for each in compared):
+        found.append(
+            f"for {unmatched:,} of the scored speeds no other day has a value, "
+            "so free speed stands in for their mean"
+        )
+    by_reason = defaultdict(list)
+    for day, why in validation.skipped.items():
+        by_reason[why].append(day)
+    return found + [f"not scored on {_spells(days)}: {why}" for why, days in by_reason.items()]
+
+
+def shown_speed(units: Units) -> float:
+    """1 m/s in these units."""
+    return 3.6 / units.km
+
+
+def _against_baselines(validation: Validation, role: Role) -> Iterator[str]:
+    pooled, days = validation.pooled(role), validation.by_role()[role]
+    for key, name in _BASELINES.items():
+        if baseline := getattr(pooled, key):
+            against = f"{name} ({_error(baseline, _units(validation))})"
+            if not _beats(pooled, key):
+                yield f"It does not beat {against}."
+            elif lost := [day.date for day in days if not _beats(day.score, key)]:
+                yield f"It beats {against} overall, but not on {_spells(lost)}."
+            else:
+                yield f"It beats {against}."
+
+
+def _beats(scored: Score, baseline: str) -> bool:
+    """Round-off wins nothing."""
+    assert scored.model
+    return bool(scored.model.mean_absolute < getattr(scored, baseline).mean_absolute - 1e-6)
+
+
+def _cells(scored: Score, units: Units) -> list[str]:
+    share = scored.good_geh_share
+    return [
+        *(_speed(value, units) for value in scored.model or (None,) * 3),
+        _error(scored.free_speed, units),
+        _error(scored.other_days, units),
+        number(None) if share is None else f"{number(100 * share)} %",
+        number(scored.mean_geh, 1),
+    ]
+
+
+def _error(found: Errors | None, units: Units) -> str:
+    return _speed(found.mean_absolute if found else None, units)
+
+
+def _speed(value: float | None, units: Units) -> str:
+    return number(value and value * shown_speed(units), 1)
+
+
+def _spells(days: Iterable[date]) -> str:
+    """`2014-02-01 to 2014-02-03 and 2014-02-05`"""
+    spells: list[tuple[date, date]] = []
+    for day in sorted(days):
+        goes_on = spells and (day - spells[-1][1]).days == 1
+        spells.append((spells.pop()[0] if goes_on else day, day))
+    names = [str(first) if first == last else f"{first} to {last}" for first, last in spells]
+    return listed(names, "and") if names else ""
+
+
+def _units(validation: Validation) -> Units:
+    return UNITS[validation.scenario.units]
