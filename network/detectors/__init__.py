@@ -1,1 +1,22 @@
-"""Loop-detector data: read it, and find the stations that cannot be trusted."""
+"""Loop-detector data: read it, and find the stations that cannot be trusted.
+
+plain tables or PeMS reports → Readings (rows) → Counts (a grid) → Survey → screened Counts
+"""
+
+from network.detectors.counts import Counts, Finding
+from network.detectors.reading import holds_survey, read_counts, read_survey
+from network.detectors.screening import screen
+from network.detectors.survey import Ramp, Section, Station, Survey
+
+__all__ = [
+    "Counts",
+    "Finding",
+    "Ramp",
+    "Section",
+    "Station",
+    "Survey",
+    "holds_survey",
+    "read_counts",
+    "read_survey",
+    "screen",
+]

@@ -1,0 +1,130 @@
+"""PeMS "Time Series Contours" workbooks, each with one quantity for one day."""
+
+from collections import Counter, defaultdict
+from datetime import UTC, date, datetime, time
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import parse_qsl, urlsplit
+from zipfile import BadZipFile, ZipFile
+
+import numpy as np
+
+from network.detectors.readings import Readings
+from network.detectors.survey import Station
+from network.detectors.table import Table, fault
+from network.scenario.clock import parse_moment
+from network.scenario.units import LENGTH, PLAIN, SPEED
+from network.scenario.wording import quoted
+
+_DATA, _DESCRIPTION = "Report Data", "PeMS Report Description"
+_VALUES = {"flow": "AggFlow", "speed": "AggSpeed"}
+_POSTMILE, _LANES, _OBSERVED = "Postmile (Abs)", "# Lane Points", "% Observed"
+_INTERVAL = 300.0
+_SI = {"flow": 1 / _INTERVAL, "speed": SPEED.units["mph"]}
+_Key = tuple[str, datetime]
+
+
+class _Report(NamedTuple):
+    path: Path
+    quantity: str
+    day: date
+    freeway: str
+    direction: str
+
+
+def is_report(path: Path) -> bool:
+    if path.suffix.lower() != ".xlsx":
+        return False
+    try:
+        with ZipFile(path) as archive, archive.open("xl/workbook.xml") as sheets:
+            return _DESCRIPTION.encode() in sheets.read(100_000)
+    except (OSError, BadZipFile, KeyError):
+        return False
+
+
+def read_reports(paths: list[Path]) -> tuple[list[Station], Readings]:
+    """Occupancy and other quantities are passed over."""
+    reports = [report for report in map(_describe, paths) if report.quantity in _VALUES]
+    folder = paths[0].parent
+    if not any(report.quantity == "flow" for report in reports):
+        raise fault(folder, "it holds no PeMS report of flow")
+    first = reports[0]
+    for report in reports:
+        if (report.freeway, report.direction) != (first.freeway, first.direction):
+            cause = f"it is for another freeway or direction than {first.path.name}"
+            raise fault(report.path, f"{cause}; keep each in a folder of its own")
+
+    # A row of flow and the matching row of speed make one reading, and a repeat makes another.
+    rows: dict[tuple[_Key, int], int] = {}
+    seen: Counter[tuple[_Key, str]] = Counter()
+    places: dict[int, str] = {}
+    values: dict[str, dict[int, float]] = {"flow": {}, "speed": {}, "observed": {}}
+    postmiles: dict[str, float] = {}
+    lanes: dict[str, Counter[int]] = defaultdict(Counter)
+    for report in sorted(reports, key=lambda report: (report.quantity, report.day)):
+        name = _VALUES[report.quantity]
+        numeric = dict.fromkeys((_POSTMILE, name, _LANES, _OBSERVED), PLAIN)
+        table = Table(Path(f"{report.path}#{_DATA}"), {"Time": None, "VDS": None, **numeric})
+        ids = table.read("VDS", str)
+        postmiles |= zip(ids, table.numbers(_POSTMILE).tolist(), strict=True)
+        for station, points in zip(ids, table.numbers(_LANES), strict=True):
+            lanes[station][max(1, round(points))] += 1
+        measured = table.numbers(name, gaps=True) * _SI[report.quantity]
+        observed = table.numbers(_OBSERVED, gaps=True) / 100
+        for line, clock in enumerate(table.read("Time", _time_of_day)):
+            key = ids[line], datetime.combine(report.day, clock)
+            seen[key, report.quantity] += 1
+            row = rows.setdefault((key, seen[key, report.quantity]), len(rows))
+            values[report.quantity][row] = measured[line]
+            values["observed"].setdefault(row, observed[line])
+            places.setdefault(row, table.place(line))
+    if not rows:
+        raise fault(folder, "its PeMS reports hold no rows")
+    flow, speed, observed = (
+        np.array([column.get(row, np.nan) for row in places]) for column in values.values()
+    )
+    readings = Readings(
+        str(folder),
+        places.__getitem__,
+        [station for (station, _), _ in rows],
+        [stamp for (_, stamp), _ in rows],
+        flow,
+        speed,
+        observed,
+        "mph",
+    )
+    return _stations(postmiles, lanes, first.direction), readings
+
+
+def _stations(
+    postmiles: dict[str, float], lanes: dict[str, Counter[int]], direction: str
+) -> list[Station]:
+    mile = LENGTH.units["mi"] * (1 if direction in "NE" else -1)  # postmiles grow north and east
+    along = {station: postmile * mile for station, postmile in postmiles.items()}
+    start = min(along.values())
+    return [
+        Station(station, "mainline", along[station] - start, lanes[station].most_common(1)[0][0])
+        for station in sorted(along, key=along.__getitem__)
+    ]
+
+
+def _describe(path: Path) -> _Report:
+    """The report's link repeats the form that was filled in for it."""
+    sheet = Table(Path(f"{path}#{_DESCRIPTION}"), {"Report Description": None}).sheet
+    links = (cell for row in sheet.rows for cell in row.cells if "s_time_id=" in cell)
+    try:
+        form = dict(parse_qsl(urlsplit(next(links, "")).query))
+        day = datetime.fromtimestamp(int(form["s_time_id"]), UTC).date()
+        report = _Report(path, form["q"], day, form["fwy"], form["dir"].upper())
+    except (KeyError, ValueError, OverflowError, OSError):
+        cause = "there is no report link with the date, quantity, freeway and direction"
+        raise fault(sheet.name, f"{cause}; export the report again") from None
+    if form.get("station_type", "ml") != "ml" or form.get("lanes"):
+        raise fault(sheet.name, "only reports of all lanes of mainline stations can be read")
+    return report
+
+
+def _time_of_day(cell: str) -> time:
+    if not isinstance(moment := parse_moment(cell), time):
+        raise ValueError(f"{quoted(cell)} is not a time of day")
+    return moment

@@ -1,0 +1,150 @@
+"""The plain tables: stations, measurements, sections and ramps."""
+
+import math
+import re
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from network.detectors.counts import Floats
+from network.detectors.readings import Readings
+from network.detectors.survey import Ramp, Section, Station
+from network.detectors.table import Table, fault
+from network.scenario.clock import parse_moment
+from network.scenario.dates import Dates
+from network.scenario.units import LENGTH, PLAIN, SHARE, SPEED, Dimension
+from network.scenario.wording import quoted, suggestion
+
+# A bare `flow` is refused: agencies mean vehicles per interval by it as often as per hour.
+FLOW = Dimension(
+    "flow",
+    "1800 veh/h",
+    {"veh/h": 1 / 3600, "veh/min": 1 / 60, "veh/s": 1.0}
+    | {f"veh/{seconds}s": 1 / seconds for seconds in (10, 20, 30)}
+    | {f"veh/{minutes}min": 1 / (60 * minutes) for minutes in (1, 2, 3, 5, 6, 10, 15, 30, 60)},
+)
+MAX_LANES = 20
+
+_PLACED = {"kind": None, "position": LENGTH, "lanes": PLAIN}
+_RAMP_KINDS: dict[str, Literal["on_ramp", "off_ramp"]] = {
+    "on_ramp": "on_ramp",
+    "off_ramp": "off_ramp",
+}
+_JOIN = 1.0
+"""Sections that miss each other by up to so many metres were merely rounded."""
+
+
+def read_measurements(path: Path) -> Readings:
+    columns = {"station": None, "time": None, "flow": FLOW, "speed": SPEED}
+    shares = ("observed_share", "observed")
+    table = Table(path, columns | dict.fromkeys(shares, SHARE), ("speed", *shares))
+    if not table.sheet.rows:
+        raise fault(table.header, "there are no rows under the header")
+    if "speed" not in table.columns:
+        for heading in table.sheet.header.cells:
+            if "speed" in heading.lower():
+                raise fault(table.header, f"head {quoted(heading)} as speed_km_h or speed_mph")
+    dates = Dates(table.texts("time"))
+
+    def stamp(cell: str) -> datetime:
+        if not isinstance(moment := parse_moment(dates.year_first(cell)), datetime):
+            raise ValueError(f"{quoted(cell)} has no date; write it like 2025-03-24 06:30")
+        return moment
+
+    return Readings(
+        table.sheet.name,
+        table.place,
+        table.read("station", str),
+        table.read("time", stamp),
+        table.numbers("flow", gaps=True),
+        table.numbers("speed", gaps=True),
+        np.fmin(*(_shares(table, name) for name in shares)),
+        table.columns["speed"][1].unit if "speed" in table.columns else "",
+    )
+
+
+def read_stations(path: Path) -> tuple[list[Station], dict[str, float]]:
+    """In order of position, and the share that each observes as a rule (NaN if unknown)."""
+    columns = {"station": None, **_PLACED, "healthy_share": SHARE}
+    table = Table(path, columns, ("kind", "healthy_share"))
+    ids = _ids(table, "station")
+    kinds = table.read("kind", _station_kind, gaps="kind" not in table.columns)
+    if "mainline" not in kinds:
+        raise fault(table.header, "there is no mainline station")
+    stations = map(Station, ids, kinds, table.numbers("position").tolist(), _lanes(table))
+    healthy = dict(zip(ids, _shares(table, "healthy_share").tolist(), strict=True))
+    return sorted(stations, key=lambda station: station.position), healthy
+
+
+def read_sections(path: Path) -> list[Section]:
+    table = Table(path, {"from": LENGTH, "to": LENGTH, "lanes": PLAIN})
+    starts, ends, lanes = table.numbers("from"), table.numbers("to"), _lanes(table)
+    table.require(ends > starts + _JOIN, "to", "must lie beyond the section's start")
+    sections: list[Section] = []
+    for row in starts.argsort():
+        start = sections[-1].end if sections else float(starts[row])
+        if abs(miss := starts[row] - start) > _JOIN:
+            cause = f"starts {abs(miss):,.0f} m {'after' if miss > 0 else 'before'} the last ends"
+            raise fault(table.place(row), f"this section {cause}; sections must lie end to end")
+        sections.append(Section(start, float(ends[row]), lanes[row]))
+    return sections
+
+
+def read_ramps(path: Path, stations: list[Station]) -> list[Ramp]:
+    columns = {"link": None, **_PLACED, "length": LENGTH, "station": None}
+    table = Table(path, columns, ("link", "length", "station"))
+    kinds = table.read("kind", _ramp_kind)
+    numbered = [f"{kind}_{number}" for number, kind in enumerate(kinds, 1)]
+    ids = _ids(table, "link") if "link" in table.columns else numbered
+    lengths = table.numbers("length", gaps=True)
+    table.require(~(lengths <= 0), "length", "must be above 0")
+    unclaimed = {station.id: station.kind for station in stations}
+    for row, (kind, station) in enumerate(zip(kinds, table.texts("station"), strict=True)):
+        if station and unclaimed.pop(station, None) != kind:
+            cause = f"{quoted(station)} is no {kind} in the stations table, or is on another ramp"
+            raise fault(table.place(row), f"column station: {cause}")
+    ramps = map(
+        Ramp,
+        ids,
+        kinds,
+        table.numbers("position").tolist(),
+        _lanes(table),
+        [None if math.isnan(length) else length for length in lengths.tolist()],
+        [station or None for station in table.texts("station")],
+    )
+    return sorted(ramps, key=lambda ramp: ramp.position)
+
+
+def _ids(table: Table, name: str) -> list[str]:
+    ids = table.read(name, str)
+    first = {id_: row for row, id_ in reversed(list(enumerate(ids)))}
+    is_first = np.array([first[id_] == row for row, id_ in enumerate(ids)], dtype=bool)
+    table.require(is_first, name, "is listed twice")
+    return ids
+
+
+def _lanes(table: Table) -> list[int]:
+    lanes = table.numbers("lanes")
+    whole = np.isin(lanes, range(1, MAX_LANES + 1))
+    table.require(whole, "lanes", f"must be a whole number from 1 to {MAX_LANES}")
+    return [int(number) for number in lanes]
+
+
+def _shares(table: Table, name: str) -> Floats:
+    shares = table.numbers(name, gaps=True)
+    cause = f"is not between 0 and 1; if these are percentages, head them '{name} (%)'"
+    table.require(~((shares < 0) | (shares > 1)), name, cause)
+    return shares
+
+
+def _station_kind(cell: str) -> Literal["mainline", "on_ramp", "off_ramp"]:
+    is_mainline = re.sub(r"[-_\s]", "", cell.lower()) in ("", "mainline")
+    return "mainline" if is_mainline else _ramp_kind(cell, "mainline")
+
+
+def _ramp_kind(cell: str, *others: str) -> Literal["on_ramp", "off_ramp"]:
+    if kind := _RAMP_KINDS.get(re.sub(r"[-_\s]*ramp", "_ramp", cell.lower())):
+        return kind
+    raise ValueError(f"{quoted(cell)} is unknown; {suggestion(cell, [*others, *_RAMP_KINDS])}")

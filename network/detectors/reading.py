@@ -1,0 +1,137 @@
+"""Find a folder's detector files, and read them as one whole."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from network.detectors import pems, plain
+from network.detectors.counts import Counts
+from network.detectors.magnitudes import check_units, without_codes
+from network.detectors.readings import Readings, on_grid
+from network.detectors.survey import Ramp, Station, Survey
+from network.detectors.table import fault
+from network.scenario.clock import find_zone
+from network.scenario.wording import listed
+
+_TABLE = re.compile(r"(stations|measurements|sections|ramps)\.(?:csv|csv\.gz|xlsx)", re.IGNORECASE)
+
+
+def holds_survey(folder: Path) -> bool:
+    """Whether the folder, or one just inside it, has a measurements table or PeMS reports."""
+    return bool(_homes(folder))
+
+
+def read_survey(folder: Path, timezone: str | None = None) -> Survey:
+    """Without a time zone, times are taken as they stand. Raises ScenarioError."""
+    zone, home = _zone(timezone), _home(folder)
+    tables = _tables(home)
+    healthy: dict[str, float] = {}
+    if "measurements" not in tables:
+        stations, readings = pems.read_reports(_workbooks(home))
+    elif "stations" in tables:
+        stations, healthy = plain.read_stations(tables["stations"])
+        readings = plain.read_measurements(tables["measurements"])
+    else:
+        raise fault(home, "there is no stations.csv (station, kind, position_km, lanes)")
+    sections = plain.read_sections(tables["sections"]) if "sections" in tables else []
+    ramps = plain.read_ramps(tables["ramps"], stations) if "ramps" in tables else []
+    counts, notes = _counts(readings, stations, healthy, zone)
+    return Survey(stations, sections, ramps or _ramps_at(stations), counts, notes)
+
+
+def read_counts(path: Path, timezone: str | None = None) -> tuple[Counts, list[str]]:
+    """The counts in a measurements table or a folder, and how its faults were treated."""
+    zone = _zone(timezone)
+    if path.is_dir():
+        tables = _tables(home := _home(path))
+        if "stations" in tables or "measurements" not in tables:
+            survey = read_survey(home, timezone)
+            return survey.counts, survey.notes
+        path = tables["measurements"]
+    if pems.is_report(path):
+        stations, readings = pems.read_reports([path])
+        return _counts(readings, stations, {}, zone)
+    return _counts(plain.read_measurements(path), [], {}, zone)
+
+
+def _counts(
+    readings: Readings, stations: list[Station], healthy: dict[str, float], zone: ZoneInfo | None
+) -> tuple[Counts, list[str]]:
+    readings, codes = without_codes(readings)
+    counts, irregularities = on_grid(readings, [station.id for station in stations], zone)
+    doubts = check_units(counts, stations, readings)
+    as_a_rule = np.nan_to_num([healthy.get(station, 1.0) for station in counts.stations], nan=1.0)
+    observed = np.where(np.isnan(counts.observed), as_a_rule, counts.observed)
+    return replace(counts, observed=observed), doubts + codes + irregularities
+
+
+def _ramps_at(stations: list[Station]) -> list[Ramp]:
+    return [
+        Ramp(station.id, station.kind, station.position, station.lanes, None, station.id)
+        for station in stations
+        if station.kind != "mainline"
+    ]
+
+
+def _zone(name: str | None) -> ZoneInfo | None:
+    try:
+        return None if name is None else cast(ZoneInfo, find_zone(name))
+    except ValueError as error:
+        raise fault("", str(error)) from None
+
+
+def _home(folder: Path) -> Path:
+    homes = _homes(folder)
+    if len(homes) > 1:
+        raise fault(folder, f"name one of its folders: {listed(home.name for home in homes)}")
+    if not homes:
+        cause = "it holds no measurements.csv, .csv.gz or .xlsx, and no PeMS report workbooks"
+        raise fault(folder, cause if folder.is_dir() else "there is no such folder")
+    return homes[0]
+
+
+def _homes(folder: Path) -> list[Path]:
+    """The folder's own data come before its sub-folders', and plain tables before reports."""
+    for candidates in [folder], _entries(folder):
+        for holds in _holds_measurements, _holds_reports:
+            if homes := list(filter(holds, candidates)):
+                return homes
+    return []
+
+
+def _holds_measurements(folder: Path) -> bool:
+    return any(_table_name(path) == "measurements" for path in _entries(folder))
+
+
+def _holds_reports(folder: Path) -> bool:
+    return any(map(pems.is_report, _entries(folder)))
+
+
+def _workbooks(folder: Path) -> list[Path]:
+    """All but the plain tables, so that a damaged report is refused and not passed over."""
+    entries = _entries(folder)
+    return [path for path in entries if path.suffix.lower() == ".xlsx" and not _table_name(path)]
+
+
+def _tables(folder: Path) -> dict[str, Path]:
+    tables: dict[str, Path] = {}
+    for path in _entries(folder):
+        if (name := _table_name(path)) and tables.setdefault(name, path) != path:
+            raise fault(folder, f"it holds both {tables[name].name} and {path.name}; keep one")
+    return tables
+
+
+def _table_name(path: Path) -> str | None:
+    return match[1].lower() if (match := _TABLE.fullmatch(path.name)) else None
+
+
+def _entries(folder: Path) -> list[Path]:
+    """Without hidden files and the locks of open workbooks. A file has no entries."""
+    try:
+        return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    except OSError:
+        return []

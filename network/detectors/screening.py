@@ -1,0 +1,201 @@
+"""Set aside what cannot be trusted, day by day.
+
+Flows are judged by flows alone, so that a day on which a model is tested gives away no speed.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from network.detectors.balance import miscounting
+from network.detectors.counts import Counts, Finding, Floats
+from network.detectors.magnitudes import KM_H, VEH_H, top
+from network.detectors.readings import Flags, runs
+from network.detectors.survey import Survey
+
+MIN_OBSERVED = 0.7
+
+_HOUR = 3600.0
+_LANE_CAPACITY = 2700 * VEH_H
+_MAX_SPEED = 180 * KM_H
+_UNLIKELY = 25.0
+"""Repeats whose chance is below exp(-25) do not happen."""
+_ALL = slice(None)
+
+
+class _Verdict(NamedTuple):
+    column: int
+    fault: Literal["dead", "imputed", "stuck", "miscounting", "implausible"]
+    rows: slice | Flags
+    evidence: str
+
+
+class _Day(NamedTuple):
+    """One day's rows. Flow and speed are views, so that each test sees what earlier ones left."""
+
+    date: date
+    clock: list[str]
+    flow: Floats
+    speed: Floats
+    observed: Floats
+
+
+def screen(survey: Survey) -> tuple[Counts, list[Finding]]:
+    """The counts with NaN for every value that is set aside, and the reasons."""
+    counts = replace(
+        survey.counts, flow=survey.counts.flow.copy(), speed=survey.counts.speed.copy()
+    )
+    days = list(_days(counts))
+    tests = _Tests(survey, days)
+    found: dict[tuple[int, bool, str], tuple[_Verdict, dict[date, None]]] = {}
+    for day in days:
+        for of_flow, group in (True, tests.of_flow), (False, tests.of_speed):
+            for verdict in (verdict for test in group for verdict in test(day)):
+                day.speed[verdict.rows, verdict.column] = np.nan
+                if of_flow:
+                    day.flow[verdict.rows, verdict.column] = np.nan
+                key = verdict.column, not of_flow, verdict.fault
+                found.setdefault(key, (verdict, {}))[1][day.date] = None
+    return counts, [
+        Finding(counts.stations[first.column], first.fault, tuple(dates), first.evidence)
+        for _, (first, dates) in sorted(found.items())
+    ]
+
+
+def _days(counts: Counts) -> Iterator[_Day]:
+    local = [datetime.fromtimestamp(time, counts.zone) for time in counts.times]
+    dates = np.array([moment.toordinal() for moment in local], dtype=float)
+    for start, length in zip(*runs(dates), strict=True):
+        rows = slice(start, start + length)
+        clock = [f"{moment:%H:%M:%S}".removesuffix(":00") for moment in local[rows]]
+        values = counts.flow[rows], counts.speed[rows], counts.observed[rows]
+        yield _Day(local[start].date(), clock, *values)
+
+
+class _Tests:
+    def __init__(self, survey: Survey, days: list[_Day]) -> None:
+        self.survey, self.interval = survey, survey.counts.interval
+        self.mainline = np.array([station.kind == "mainline" for station in survey.stations])
+        self.originals: dict[bytes, tuple[int, date]] = {}
+        tops = np.array([top(speed) for day in days for speed in day.speed.T[self.mainline]])
+        self.top_speed = np.nanmedian(tops) if np.isfinite(tops).any() else np.nan
+        self.of_flow = (
+            self.dead,
+            self.unobserved,
+            self.stuck_flow,
+            self.copied,
+            self.smoothed,
+            self.unbalanced,
+            self.too_many,
+        )
+        self.of_speed = self.stuck_speed, self.too_fast, self.never_fast
+
+    def dead(self, day: _Day) -> Iterator[_Verdict]:
+        for column, flow in enumerate(day.flow.T):
+            hours = np.isfinite(flow).sum() * self.interval / _HOUR
+            if not hours:
+                yield _Verdict(column, "dead", _ALL, "reports no counts")
+            # A ramp may well be empty for part of a night.
+            elif np.nansum(flow) == 0 and hours >= (1 if self.mainline[column] else 4):
+                yield _Verdict(column, "dead", _ALL, "counts nothing but zeros")
+
+    def unobserved(self, day: _Day) -> Iterator[_Verdict]:
+        imputed = (day.observed < MIN_OBSERVED) & np.isfinite(day.flow)
+        for column, rows in _by_station(imputed):
+            share = f"{100 * day.observed[rows, column].mean():.0f} % observed"
+            yield _Verdict(column, "imputed", rows, f"is {share}{self._for(rows)}")
+
+    def stuck_flow(self, day: _Day) -> Iterator[_Verdict]:
+        for column, rows in self._repeats(day.flow, _HOUR / 2):
+            vehicles = day.flow[:, column] * self.interval
+            length, repeated = rows.stop - rows.start, vehicles[rows.start]
+            if repeated:  # a Poisson count repeats its mean n with a chance of 1/√(2πn)
+                is_stuck = (length - 1) * np.log(2 * np.pi * max(repeated, 1)) / 2 > _UNLIKELY
+            else:
+                beside = np.nanmax(vehicles[max(rows.start - 1, 0) : rows.stop + 1])
+                is_long = self.mainline[column] or length * self.interval >= 2 * _HOUR
+                is_stuck = is_long and beside * length > 10 * _UNLIKELY
+            if is_stuck:
+                value = f"{day.flow[rows.start, column] / VEH_H:,.0f} veh/h"
+                yield _Verdict(column, "stuck", rows, f"repeats {value} {_during(day, rows)}")
+
+    def copied(self, day: _Day) -> Iterator[_Verdict]:
+        for column, flow in enumerate(day.flow.T):
+            if not self._noise(flow) > 0.5:  # smooth or sparse flows may match by nature
+                continue
+            other, when = self.originals.setdefault(flow.tobytes(), (column, day.date))
+            if (other, when) != (column, day.date):
+                whose = "its own" if other == column else f"{self.survey.stations[other].id}'s"
+                yield _Verdict(column, "imputed", _ALL, f"copies {whose} counts of {when}")
+
+    def smoothed(self, day: _Day) -> Iterator[_Verdict]:
+        """An average of other days lacks the scatter of vehicles that arrive at random."""
+        noise = np.where(self.mainline, [self._noise(flow) for flow in day.flow.T], np.nan)
+        if np.isfinite(noise).any() and (usual := np.nanmedian(noise)) > 0.5:
+            for column in np.flatnonzero(noise < usual / 4):
+                evidence = f"scatters {100 * noise[column] / usual:.0f} % as much as the others"
+                yield _Verdict(int(column), "imputed", _ALL, f"{evidence}, as an average would")
+
+    def unbalanced(self, day: _Day) -> Iterator[_Verdict]:
+        for column, evidence in miscounting(self.survey, day.flow):
+            yield _Verdict(column, "miscounting", _ALL, evidence)
+
+    def too_many(self, day: _Day) -> Iterator[_Verdict]:
+        lanes = np.array([station.lanes for station in self.survey.stations])
+        most = lanes * _LANE_CAPACITY * self.interval
+        for column, rows in _by_station(day.flow * self.interval > most + 4 * np.sqrt(most)):
+            peak = day.flow[rows, column].max() / lanes[column] / VEH_H
+            evidence = f"counts up to {peak:,.0f} veh/h per lane{self._for(rows)}"
+            yield _Verdict(column, "implausible", rows, evidence)
+
+    def stuck_speed(self, day: _Day) -> Iterator[_Verdict]:
+        for column, rows in self._repeats(day.speed, max(2 * _HOUR, 12 * self.interval)):
+            value = f"a speed of {day.speed[rows.start, column] / KM_H:.0f} km/h"
+            yield _Verdict(column, "stuck", rows, f"repeats {value} {_during(day, rows)}")
+
+    def too_fast(self, day: _Day) -> Iterator[_Verdict]:
+        for column, rows in _by_station(day.speed > _MAX_SPEED):
+            peak = day.speed[rows, column].max() / KM_H
+            evidence = f"gives speeds of up to {peak:.0f} km/h{self._for(rows)}"
+            yield _Verdict(column, "implausible", rows, evidence)
+
+    def never_fast(self, day: _Day) -> Iterator[_Verdict]:
+        """No jam lasts all day, so one station or one day is probably in mph."""
+        for column, speed in enumerate(day.speed.T):
+            is_long = np.isfinite(speed).sum() * self.interval >= 10 * _HOUR
+            if self.mainline[column] and is_long and top(speed) < 0.7 * self.top_speed:
+                own, usual = top(speed) / KM_H, self.top_speed / KM_H
+                evidence = f"gives speeds that reach {own:.0f} km/h, where {usual:.0f} is usual"
+                yield _Verdict(column, "implausible", _ALL, evidence)
+
+    def _repeats(self, values: Floats, duration: float) -> Iterator[tuple[int, slice]]:
+        """Runs of one value that last so long. They mean nothing in data that seldom change."""
+        steps = np.abs(np.diff(values, axis=0))
+        if (steps > 0).sum() <= (steps == 0).sum():
+            return
+        for column, series in enumerate(values.T):
+            starts, lengths = runs(series)
+            is_long = (lengths * self.interval >= duration) & (lengths > 1)
+            for start, length in zip(starts[is_long], lengths[is_long], strict=True):
+                yield column, slice(start, start + length)
+
+    def _noise(self, flow: Floats) -> float:
+        """Scatter about the trend, where a Poisson count has 1. NaN if too little was counted."""
+        vehicles = flow * self.interval
+        bends = np.abs(np.diff(vehicles, 2)) / np.sqrt(6 * vehicles[1:-1].clip(1))
+        bends = bends[np.isfinite(bends) & (vehicles[1:-1] > 0)]
+        return float(np.median(bends)) / 0.6745 if len(bends) >= 24 else np.nan
+
+    def _for(self, rows: Flags) -> str:
+        return "" if rows.all() else f" for {rows.sum() * self.interval / 60:,.4g} min"
+
+
+def _by_station(flags: Flags) -> Iterator[tuple[int, Flags]]:
+    return ((column, rows) for column, rows in enumerate(flags.T) if rows.any())
+
+
+def _during(day: _Day, rows: slice) -> str:
+    return f"from {day.clock[rows.start]} to {day.clock[rows.stop - 1]}"

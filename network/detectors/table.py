@@ -1,0 +1,147 @@
+"""A table read by whole columns, since detector data runs to many thousands of rows."""
+
+import gzip
+import io
+import math
+import zlib
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from network.detectors.counts import Floats
+from network.errors import Problem, ScenarioError
+from network.scenario.cells import Numbers
+from network.scenario.columns import Column, heading_for, slug
+from network.scenario.sheets import read_sheet
+from network.scenario.text import MAX_BYTES, read_bytes
+from network.scenario.units import SPELLINGS, Dimension, read_quantity
+from network.scenario.wording import quoted
+
+Value = TypeVar("Value")
+
+_GZIP = b"\x1f\x8b"
+_NO_VALUE = frozenset(("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"))
+
+
+def fault(source: object, cause: str) -> ScenarioError:
+    return ScenarioError([Problem("", cause, str(source))])
+
+
+class Table:
+    """Units come from the headings, and unknown columns are ignored. Raises ScenarioError."""
+
+    def __init__(
+        self, path: Path, columns: Mapping[str, Dimension | None], optional: Collection[str] = ()
+    ) -> None:
+        known = _headings(columns)
+        required = [name for name in columns if name not in optional]
+        try:
+            sheet = read_sheet(path, lambda cell: _slug(cell) in known, read=_unpacked)
+        except ValueError as error:
+            raise fault(path, str(error)) from None
+        if sheet is None:
+            raise fault(path, f"there is no header with the columns {', '.join(required)}")
+        self.sheet = sheet
+        self.header = sheet.place(sheet.header.line)
+        self.columns: dict[str, tuple[int, Column]] = {}
+        for position, heading in enumerate(sheet.header.cells):
+            if column := known.get(_slug(heading)):
+                if column.key in self.columns:
+                    raise fault(self.header, f"there are two columns for {column.key}")
+                self.columns[column.key] = position, column
+        for name in required:
+            if name not in self.columns:
+                heading = heading_for(Column(name, columns[name], ""))
+                raise fault(self.header, f"there is no column for {name}; head one {heading}")
+        self._check_widths()
+
+    def place(self, row: int) -> str:
+        return self.sheet.place(self.sheet.rows[row].line)
+
+    def texts(self, name: str) -> list[str]:
+        if name not in self.columns:
+            return [""] * len(self.sheet.rows)
+        at, _ = self.columns[name]
+        return [cells[at] if at < len(cells) else "" for _, cells in self.sheet.rows]
+
+    def read(self, name: str, parse: Callable[[str], Value], *, gaps: bool = False) -> list[Value]:
+        """Each distinct cell is parsed once. `parse` raises ValueError with the cause."""
+        cells = self.texts(name)
+        values = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                if not (cell or gaps):
+                    raise ValueError("the cell is empty")
+                values[cell] = parse(cell)
+            except ValueError as error:
+                line = self.sheet.rows[cells.index(cell)].line
+                source = self.sheet.place(line, self.columns[name][0])
+                raise fault(source, f"column {name}: {error}") from None
+        return [values[cell] for cell in cells]
+
+    def numbers(self, name: str, *, gaps: bool = False) -> Floats:
+        """In SI. With `gaps`, NaN where a cell or the whole column is absent."""
+
+        def parse(cell: str) -> float:
+            if gaps and cell.lower() in _NO_VALUE:
+                return math.nan
+            _, dimension, unit = self.columns[name][1]
+            assert dimension
+            if not (parts := self._notation.split(cell)):
+                raise ValueError(f"{quoted(cell)} is not a number")
+            if not (parts[1] or unit or "" in dimension.units):
+                heading = heading_for(self.columns[name][1])
+                raise ValueError(f"the heading needs a unit, as in {heading}")
+            return read_quantity(f"{parts[0]} {parts[1] or unit}".strip(), dimension)
+
+        return np.array(self.read(name, parse, gaps=gaps), dtype=float)
+
+    def require(self, holds: np.ndarray, name: str, cause: str) -> None:
+        """Refuse the first row for which a condition fails."""
+        if not holds.all():
+            row = int(holds.argmin())
+            raise fault(self.place(row), f"column {name}: {quoted(self.texts(name)[row])} {cause}")
+
+    @cached_property
+    def _notation(self) -> Numbers:
+        numeric = [at for at, column in self.columns.values() if column.dimension]
+        return Numbers(self.sheet.cells(*numeric), self.sheet.delimiter)
+
+    def _check_widths(self) -> None:
+        """An unquoted `1,200` would shift the rest of its row into the wrong columns."""
+        width, delimiter = len(self.sheet.header.cells), self.sheet.delimiter
+        for line, cells in self.sheet.rows if delimiter else ():
+            if len(cells) > width and any(cells[width:]):
+                cause = f"there are more cells than headings; quote any that holds {delimiter!r}"
+                raise fault(self.sheet.place(line), cause)
+
+
+def _slug(heading: str) -> str:
+    """`Flow (veh per 5 min)` is `flow_veh_5min`."""
+    return slug(heading.lower().replace("_", " ").replace(" per ", " "))
+
+
+def _headings(columns: Mapping[str, Dimension | None]) -> dict[str, Column]:
+    headings = {}
+    for name, dimension in columns.items():
+        units = dimension.units if dimension else {}
+        spellings = {"": ""} | {unit: unit for unit in units}
+        spellings |= {other: unit for other, unit in SPELLINGS.items() if unit in units}
+        for spelling, unit in spellings.items():
+            headings[slug(name + spelling)] = Column(name, dimension, unit)
+    return headings
+
+
+def _unpacked(path: Path) -> bytes:
+    data = read_bytes(path)
+    if data.startswith(_GZIP):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        except (EOFError, OSError, zlib.error):
+            raise ValueError("the compressed file is damaged or cut short") from None
+        if len(data) > MAX_BYTES:
+            raise ValueError(f"it unpacks to over {MAX_BYTES // 1_000_000} MB; keep fewer days")
+    return data
