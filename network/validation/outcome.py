@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, NamedTuple, get_args
 
-from network.detectors.counts import Finding
-from network.detectors.survey import Station
+from network.detectors import Finding, Station
 from network.scenario import Scenario
 from network.validation.comparison import Comparison, Score, score
 from network.validation.statistics import Errors

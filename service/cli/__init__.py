@@ -21,6 +21,7 @@ from service.cli import (
     schedules,
     server,
     sweeps,
+    validate,
 )
 from service.cli.text import printable
 from service.errors import ConflictError, RequestError, ServiceError
@@ -52,6 +53,7 @@ for panel, commands in _PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
 app.command("import", rich_help_panel="Without a service")(imports.import_)
+app.command(rich_help_panel="Without a service")(validate.validate)
 for group in (scenarios.app, schedules.app, sweeps.app):
     app.add_typer(group, rich_help_panel="Using the service")
 

@@ -1,0 +1,143 @@
+"""Choose the days, simulate each, and set it beside what the detectors measured."""
+
+import math
+from collections.abc import Callable, Iterable
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from network.corridor import on_day
+from network.detectors import Counts, Station, Survey, screen
+from network.errors import Problem, ScenarioError
+from network.scenario import Scenario, load
+from network.scenario.wording import listed
+from network.simulation import run
+from network.validation.comparison import Readings, compare, measured_speeds, rows_per_speed
+from network.validation.outcome import Day, Role, Validation
+from solver.arrays import floats
+
+
+def validate(
+    scenario: Scenario,
+    survey: Survey,
+    days: Iterable[date] | None = None,
+    *,
+    progress: Callable[[float], object] = lambda fraction: None,
+) -> Validation:
+    """Score a corridor on these days, by default on all of its own kind: weekday or weekend.
+
+    Raises ScenarioError if a day that is named cannot be scored, or if none can.
+    """
+    counts, findings = screen(survey)
+    trial = _Trial(scenario, survey.stations, counts)
+    named = sorted(set(days or ()))
+    chosen = named or _days_like(trial.start.date(), survey.counts.days())
+    scored, skipped = [], {}
+    for done, day in enumerate(chosen):
+        progress(done / len(chosen))
+        try:
+            scored.append(trial.on(day))
+        except ScenarioError as error:
+            skipped[day] = "; ".join(problem.cause for problem in error.problems)
+    if skipped and (named or not scored):
+        problems = [Problem(str(day), why) for day, why in skipped.items()]
+        raise ScenarioError([*problems, Problem("", _extent(survey.counts.days()))])
+    notes = [*survey.notes, *trial.notes]
+    return Validation(scenario, trial.stations, trial.seconds, scored, skipped, findings, notes)
+
+
+class _Trial:
+    """The stations and intervals on which every day is scored."""
+
+    def __init__(self, scenario: Scenario, stations: list[Station], counts: Counts) -> None:
+        self._scenario, self._counts = scenario, counts
+        self.start = _start(scenario)
+        self.stations, self.notes = _with_detectors(scenario, stations)
+        self._mainline = counts.of([station.id for station in self.stations])
+
+        step = rows_per_speed(counts.interval)
+        first = math.ceil(scenario.warm_up / counts.interval)
+        edges = np.arange(first, int(scenario.duration / counts.interval) + 1, step)
+        if edges.size < 2:
+            least = step * counts.interval / 60
+            cause = f"leaves nothing to score; simulate at least {least:g} min after the warm-up"
+            raise ScenarioError([Problem("duration", cause)])
+        self._rows, self.seconds = slice(first, edges[-1]), floats(edges * counts.interval)
+        self._measured = {day: self._measure(day) for day in counts.days()}
+
+    def on(self, day: date) -> Day:
+        interval, measured = self._counts.interval, self._measured.get(day)
+        if measured is None or np.isnan(measured_speeds(measured, interval)).all():
+            raise ScenarioError([Problem("", "no usable mainline speeds in the scenario's hours")])
+        is_own = day == self.start.date()
+        scenario = self._scenario if is_own else on_day(self._scenario, self._counts, day)
+        simulated, warnings = self._simulate(scenario)
+        others = [
+            readings
+            for other, readings in self._measured.items()
+            if other != day and _is_weekend(other) == _is_weekend(day)
+        ]
+        free_speed = {road.id: road.free_speed for road in scenario.roads}
+        at = {detector.id: free_speed[detector.road] for detector in scenario.detectors}
+        free = np.array([at[station.id] for station in self.stations])
+        role: Role = "imported" if is_own else "unseen"
+        if day in self._scenario.fitted_days:
+            role = "fitted"
+        comparison = compare(simulated, measured, others, free, interval)
+        return Day(day, role, scenario, comparison, warnings)
+
+    def _measure(self, day: date) -> Readings:
+        start = datetime.combine(day, self.start.timetz())
+        window = self._mainline.window(start, self._scenario.duration)
+        return Readings(window.flow[self._rows], window.speed[self._rows])
+
+    def _simulate(self, scenario: Scenario) -> tuple[Readings, list[str]]:
+        if scenario.output.interval != self._counts.interval:
+            # The warm-up need not be a multiple of this interval, and changes no traffic.
+            changes = {"output.interval": f"{self._counts.interval} s", "warm_up": "0 s"}
+            scenario = load(scenario, changes)
+        result = run(scenario)
+        tables = [result.detectors.where(detector=station.id) for station in self.stations]
+        flow, speed = (
+            np.column_stack([table[name][self._rows] for table in tables])
+            for name in ("flow_veh_h", "speed_km_h")
+        )
+        return Readings(flow / 3600, speed / 3.6), result.summary["warnings"]
+
+
+def _start(scenario: Scenario) -> datetime:
+    if not scenario.clock.dated:
+        cause = "needs a date, such as 2025-03-24 06:30, to be compared with counts"
+        raise ScenarioError([Problem("start", cause)])
+    return scenario.clock.begins
+
+
+def _with_detectors(scenario: Scenario, stations: list[Station]) -> tuple[list[Station], list[str]]:
+    """The mainline stations that the scenario reports on, and a note of any others."""
+    named = {detector.id for detector in scenario.detectors}
+    mainline = [station for station in stations if station.kind == "mainline"]
+    found = [station for station in mainline if station.id in named]
+    if not found:
+        cause = "none is named for a mainline station of the data; `roadwave import` adds them"
+        raise ScenarioError([Problem("detectors", cause)])
+    if absent := [station.id for station in mainline if station.id not in named]:
+        return found, [f"not scored, with no detector in the scenario: {listed(absent, 'and')}"]
+    return found, []
+
+
+def _days_like(own: date, counted: list[date]) -> list[date]:
+    """With those that fall in a gap of the data, so that the gap is reported."""
+    span = range((counted[-1] - counted[0]).days + 1 if counted else 0)
+    days = {own, *(counted[0] + timedelta(days=ahead) for ahead in span)}
+    return sorted(day for day in days if _is_weekend(day) == _is_weekend(own))
+
+
+def _is_weekend(day: date) -> bool:
+    return day.weekday() >= 5
+
+
+def _extent(counted: list[date]) -> str:
+    if not counted:
+        return "the data holds no counts"
+    first, last = counted[0], counted[-1]
+    return f"the data covers {first}" + (f" to {last}" if last > first else " only")
