@@ -6,11 +6,12 @@ To add a format, write a module with the names of `Reader` and list it in `_READ
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from importlib import import_module
 from pathlib import Path
 from typing import Protocol, cast
 
+from network.detectors import holds_survey
 from network.importers.account import Account
 from network.importers.draft import Draft
 from network.importers.options import Options
@@ -20,6 +21,7 @@ from network.importers.sources import head_of, refusal
 from network.scenario.writing import wants_json
 
 _READERS = ("osm", "graphml", "sumo", "tntp", "gmns")
+_COUNTS = "detector counts"
 
 
 class Reader(Protocol):
@@ -37,6 +39,8 @@ def import_network(
 ) -> Account:
     """Write a scenario that has been checked to load, or raise ScenarioError and write nothing."""
     wants_json(Path(out))
+    if holds_survey(Path(source)):
+        return _import_counts(Path(source), Path(out), options)
     draft = read_draft(Path(source), options)
     save(draft, Path(out))
     return draft.account
@@ -44,15 +48,31 @@ def import_network(
 
 def read_draft(source: Path, options: Options) -> Draft:
     reader, source = _recognise(source)
-    asked = {name for name, value in vars(options).items() if value is not None}
-    if useless := sorted(asked - reader.OPTIONS):
-        raise refusal(source, f"--{useless[0].replace('_', '-')} does not apply to {reader.FORMAT}")
+    _check_options(source, options, reader.OPTIONS, reader.FORMAT)
     draft = reader.read(source, options)
     for improve in PASSES:
         improve(draft)
         if not draft.links:
             raise refusal(source, f"it holds no road that can be simulated\n{draft.account}")
     return draft
+
+
+def _import_counts(folder: Path, out: Path, options: Options) -> Account:
+    from network.corridor import import_corridor
+
+    _check_options(folder, options, {"start", "duration", "timezone", "like"}, _COUNTS)
+    if not (options.start and options.duration):
+        example = "--start '2025-03-24 05:00' --duration 6h"
+        raise refusal(folder, f"say which period to take from these counts: {example}")
+    return import_corridor(
+        folder, out, options.start, options.duration, options.timezone, options.like
+    )
+
+
+def _check_options(source: Path, options: Options, useful: Set[str], format: str) -> None:
+    asked = {name for name, value in vars(options).items() if value is not None}
+    if useless := sorted(asked - useful):
+        raise refusal(source, f"--{useless[0].replace('_', '-')} does not apply to {format}")
 
 
 def _recognise(source: Path) -> tuple[Reader, Path]:
@@ -73,7 +93,7 @@ def _recognise(source: Path) -> tuple[Reader, Path]:
         return found[0]
     if found:
         raise refusal(source, f"name one of its networks: {', '.join(f.name for _, f in found)}")
-    formats = ", ".join(reader.FORMAT for reader in _readers())
+    formats = ", ".join([*(reader.FORMAT for reader in _readers()), _COUNTS])
     fix = "for routes, nodes or trips, name the network or the folder that they belong to"
     raise refusal(source, f"this is a network in none of the known formats ({formats}); {fix}")
 

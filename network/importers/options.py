@@ -1,6 +1,7 @@
 """What a user can ask of an import. Each reader says which of these it takes."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from network.importers.draft import Point
 
@@ -21,3 +22,9 @@ class Options:
     """`m`, `km`, `ft` or `mi`, where the source does not say or is wrong."""
     speed_unit: str | None = None
     """`km/h`, `mph` or `m/s`, likewise."""
+    start: str | None = None
+    """With `duration`, the period to take from detector counts."""
+    duration: str | None = None
+    timezone: str | None = None
+    like: Path | None = None
+    """A scenario whose roads are kept, and which takes only its traffic from the counts."""

@@ -10,6 +10,7 @@ from network.scenario.controls import resolve_operations
 from network.scenario.days import EVERY_DAY
 from network.scenario.document import REFUSED, Findings
 from network.scenario.entries import (
+    Calibration,
     Defaults,
     Demand,
     Entry,
@@ -47,6 +48,7 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
     settings = _settings(findings)
     fleet = validate_block(Fleet, "fleet", findings)
     defaults = validate_block(Defaults, "defaults", findings)
+    calibration = validate_block(Calibration, "calibration", findings)
     nodes = validate_list(Node, "nodes", findings)
     road_entries = validate_list(RoadEntry, "roads", findings)
     demand = validate_list(Demand, "demand", findings)
@@ -101,6 +103,7 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
         numerics=settings.numerics,
         output=settings.output,
         assignment=assignment,
+        calibration=calibration,
         warnings=findings.warnings,
         nodes=list(nodes.values()),
         roads=list(roads.values()),

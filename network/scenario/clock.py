@@ -122,6 +122,11 @@ class Clock:
     def dated(self) -> bool:
         return isinstance(self._start, datetime)
 
+    @property
+    def begins(self) -> datetime:
+        """The start, in local time. Its date means nothing unless the clock is `dated`."""
+        return self._origin.astimezone(self._zone)
+
     def weekday(self, day: int) -> int:
         """The day of the week, from Monday as 0, `day` days after the day of the start."""
         return (self._first_day.weekday() + day) % 7

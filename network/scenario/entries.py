@@ -186,6 +186,13 @@ class Detector(Entry):
     at: fields.Position
 
 
+class Calibration(Entry):
+    """What the scenario was fitted to. Runs ignore it; it carries the fit over to other days."""
+
+    days: list[fields.Date] = Field(default_factory=list)
+    counts: dict[fields.Id, fields.FlowSeries] = Field(default_factory=dict)
+
+
 class Model(Entry):
     """The closure of the equations, and its parameters."""
 

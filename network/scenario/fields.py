@@ -6,6 +6,7 @@ The validation context says whether the scenario is dimensionless.
 import math
 import re
 from collections.abc import Callable
+from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, PlainValidator, TypeAdapter, ValidationInfo
@@ -166,6 +167,12 @@ def _days(value: object, info: ValidationInfo) -> Days:
     return parse_days(value)
 
 
+def _date(value: object) -> date:
+    if not isinstance(moment := parse_moment(str(value)), datetime):
+        raise ValueError(f"expected a date such as 2025-03-24, not {quoted(value)}")
+    return moment.date()
+
+
 def _readable_by(parse: Callable[[str], object]) -> AfterValidator:
     """Check a text, and keep it as written."""
 
@@ -188,6 +195,7 @@ Seed = Annotated[int, _whole(0, 2**32 - 1)]
 Switch = Annotated[bool, PlainValidator(_switch, json_schema_input_type=bool | str)]
 Format = Annotated[int, PlainValidator(_format, json_schema_input_type=int | str)]
 DaysOfWeek = Annotated[Days, PlainValidator(_days, json_schema_input_type=list[str] | str)]
+Date = Annotated[date, PlainValidator(_date, json_schema_input_type=str)]
 Start = Annotated[Text, _readable_by(parse_start)]
 Beginning = Annotated[Text, _readable_by(parse_beginning)]
 WrittenMoment = Annotated[Text, _readable_by(parse_moment)]

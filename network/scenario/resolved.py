@@ -4,6 +4,7 @@ With `units: none` every quantity is the bare number that was written.
 """
 
 import math
+from datetime import date
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -12,6 +13,7 @@ from network.scenario.clock import Clock
 from network.scenario.desired_speed import SpeedTable, Window
 from network.scenario.entries import (
     Assignment,
+    Calibration,
     Demand,
     Detector,
     Ends,
@@ -163,6 +165,7 @@ class Scenario(BaseModel):
     alineas: list[Alinea] = Field(repr=False)
     signals: list[Signal] = Field(repr=False)
     variable_limits: list[VariableLimit] = Field(repr=False)
+    calibration: Calibration = Field(repr=False)
     timeline: Timeline = Field(repr=False)
     document: dict[str, Any] = Field(repr=False)
     """As written, with overrides applied and tables inlined. It loads to an equal scenario."""
@@ -176,6 +179,11 @@ class Scenario(BaseModel):
     def cars_per_vehicle(self) -> float:
         """Each road's capacity and jam density are already divided by this."""
         return self.fleet.cars_per_vehicle
+
+    @property
+    def fitted_days(self) -> list[date]:
+        """The days on whose measurements it was calibrated."""
+        return self.calibration.days
 
     def inflows(self) -> dict[str, Steps]:
         """The flow that wants to enter each road with demand, times `demand_scale`."""

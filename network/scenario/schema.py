@@ -4,6 +4,7 @@ from typing import Any
 
 from network.scenario.control_entries import Control, Event
 from network.scenario.entries import (
+    Calibration,
     Defaults,
     Demand,
     Detector,
@@ -36,6 +37,7 @@ class ScenarioFile(TripSettings, Settings):
     detectors: list[Detector] | None = None
     events: list[Event] | None = None
     controls: list[Control] | None = None
+    calibration: Calibration | None = None
 
 
 def json_schema() -> dict[str, Any]:

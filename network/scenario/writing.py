@@ -18,6 +18,12 @@ def wants_json(file: Path) -> bool:
     return file.suffix.lower() == ".json"
 
 
+def write_scenario(document: Mapping[str, Any], file: Path) -> None:
+    text = as_text(document, as_json=wants_json(file))
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(text, encoding="utf-8")
+
+
 def as_text(document: Mapping[str, Any], *, as_json: bool = False) -> str:
     if as_json:
         return json.dumps(document, indent=2) + "\n"

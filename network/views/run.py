@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from network.columns import column_name
+from network.main_line import main_line
 from network.scenario import Scenario
 from network.scenario.wording import suggestion
 from network.table import Table
 from network.views.field import Field
-from network.views.main_line import main_line
 from network.views.network_map import network_map
 from network.views.pictures import Curve, Curves, NetworkMap, SpaceTime
 from network.views.scales import UNITS, TimeAxis, titled

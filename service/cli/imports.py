@@ -9,12 +9,15 @@ import typer
 from service.cli.progress import say, working
 from service.cli.text import printable
 
-_OSM, _UNITS = "OpenStreetMap", "GMNS and TNTP"
+_OSM, _UNITS, _COUNTS = "OpenStreetMap", "GMNS and TNTP", "Detector counts"
 
 
 def import_(
     source: Annotated[
-        Path, typer.Argument(help="OpenStreetMap, GraphML, GMNS, TNTP or SUMO: a file or folder.")
+        Path,
+        typer.Argument(
+            help="OpenStreetMap, GraphML, GMNS, TNTP, SUMO or detector counts: a file or folder."
+        ),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")],
     classes: Annotated[
@@ -48,8 +51,27 @@ def import_(
         Literal["km/h", "mph", "m/s"] | None,
         typer.Option(help="Where the source leaves it open.", rich_help_panel=_UNITS),
     ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Such as '2025-03-24 05:00'.", rich_help_panel=_COUNTS),
+    ] = None,
+    duration: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Such as 8h.", rich_help_panel=_COUNTS)
+    ] = None,
+    timezone: Annotated[
+        str | None,
+        typer.Option(metavar="ZONE", help="Of the counts' time stamps.", rich_help_panel=_COUNTS),
+    ] = None,
+    like: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A fitted scenario, whose roads and corrections are kept.",
+            rich_help_panel=_COUNTS,
+        ),
+    ] = None,
 ) -> None:
-    """Make a scenario from a network in another format, and say what was guessed or dropped."""
+    """Make a scenario from another format or from counts, and say what was guessed or dropped."""
     from network.importers import import_network
     from network.importers.options import Options
 
@@ -61,6 +83,10 @@ def import_(
         between=None if between is None else (_point(between[0]), _point(between[1])),
         length_unit=length_unit,
         speed_unit=speed_unit,
+        start=start,
+        duration=duration,
+        timezone=timezone,
+        like=like,
     )
     with working("Importing"):
         account = import_network(source, out, options)

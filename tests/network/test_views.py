@@ -10,7 +10,7 @@ import pytest
 import roadwave
 from network.report import report_html
 from network.views import charts
-from network.views.main_line import main_line
+from network.main_line import main_line
 from network.views.space_time import difference
 from tests.builders import TRIANGULAR, road, scenario
 from tests.network.test_random_networks import random_network

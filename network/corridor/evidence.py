@@ -1,0 +1,99 @@
+"""What a period's counts say about a corridor's demand: by themselves, or beside a fitted day's."""
+
+import warnings
+
+import numpy as np
+
+from network.corridor.balance import Evidence
+from network.corridor.layout import Corridor
+from network.corridor.signals import bridged, smoothed
+from network.detectors.counts import Counts, Floats
+
+_HOUR = 3600.0
+_RAMP_DOUBT = 300 / _HOUR
+"""For each lane of a ramp that is not counted."""
+_USUAL_DOUBT = 0.1
+"""How much a ramp's flow differs from one day to the next."""
+_LEAST_DOUBT = 30 / _HOUR
+_TRUST_IN_QUEUES = 0.2
+_STORAGE_SMOOTHING = 300.0
+
+
+def from_counts(corridor: Corridor, counts: Counts) -> Evidence:
+    """`counts` has the corridor's stations. Queues store nothing where it has no speeds."""
+    posts = len(corridor.posts)
+    flow = counts.flow[:, :posts]
+    storing = _storing(corridor, flow, counts.speed[:, :posts], counts.interval)
+    positions = [post.position for post in corridor.posts]
+    mainline = flow + [np.interp(positions, corridor.bounds, rates) for rates in storing]
+    ramps = _at_taps(corridor, counts.flow, mainline)
+    usual = _like_other_ramps(corridor, ramps, flow)
+    usual[:, 0] = bridged(mainline.T)[0]
+    doubt = _RAMP_DOUBT * np.array([tap.lanes for tap in corridor.taps])
+    return Evidence(
+        mainline=mainline,
+        storing=storing[:, :-1],
+        ramps=ramps,
+        usual=usual,
+        doubt=np.broadcast_to(doubt, usual.shape),
+        trust=np.ones_like(flow),
+    )
+
+
+def from_change(
+    corridor: Corridor, flow: Floats, fitted_flow: Floats, fitted_loads: Floats, queued: Floats
+) -> Evidence:
+    """The fitted day's demand, plus the difference between its counts and these.
+
+    That difference is free of each detector's bias, and keeps the fitted corrections and the
+    vehicles that queues usually store. `queued` says, by interval, whether there is such a queue.
+    A count behind or beyond it shows what the bottleneck let through: a day with a lower count
+    may well have the longer queue. So the main line is trusted less then, and the ramps decide.
+    """
+    posts, change = len(corridor.posts), flow - fitted_flow
+    tap_flows, link_flows = corridor.tap_flows(fitted_loads), corridor.link_flows(fitted_loads)
+    return Evidence(
+        mainline=link_flows[:, [post.link for post in corridor.posts]] + change[:, :posts],
+        storing=np.zeros_like(link_flows),
+        ramps=tap_flows + _at_taps(corridor, change, change[:, :posts]),
+        usual=fitted_loads,
+        doubt=_USUAL_DOUBT * tap_flows + _LEAST_DOUBT,
+        trust=np.repeat(1 - (1 - _TRUST_IN_QUEUES) * queued[:, None], posts, axis=1),
+    )
+
+
+def _at_taps(corridor: Corridor, by_station: Floats, by_post: Floats) -> Floats:
+    """Each tap's own station. The entrance has those on the main line before the next tap."""
+    values = np.full((len(by_station), len(corridor.taps)), np.nan)
+    values[:, list(corridor.ramp_stations)] = by_station[:, len(corridor.posts) :]
+    next_link = corridor.taps[1].link if len(corridor.taps) > 1 else len(corridor.links)
+    if first := [k for k, post in enumerate(corridor.posts) if post.link < next_link]:
+        values[:, 0] = bridged(by_post[:, first].T)[0]
+    return values
+
+
+def _like_other_ramps(corridor: Corridor, ramps: Floats, mainline: Floats) -> Floats:
+    """The median load per lane of the counted ramps of the same kind, or else 0."""
+    lanes = np.array([tap.lanes for tap in corridor.taps])
+    loads, is_ramp = np.zeros_like(ramps), np.arange(lanes.size) > 0
+    with warnings.catch_warnings(action="ignore"):  # a median of nothing is NaN, as it should be
+        passing = np.nanmedian(mainline, axis=1).clip(_LEAST_DOUBT)
+        for kind, scale in ((corridor.joins & is_ramp, 1.0), (~corridor.joins, passing)):
+            per_lane = np.nanmedian(ramps[:, kind] / lanes[kind], axis=1) / scale
+            loads[:, kind] = np.nan_to_num(per_lane)[:, None] * lanes[kind]
+    return loads
+
+
+def _storing(corridor: Corridor, flow: Floats, speed: Floats, interval: float) -> Floats:
+    """By interval and bound of a link: how fast the delayed vehicles upstream grow in number."""
+    free_speed = np.array([corridor.links[post.link].free_speed for post in corridor.posts])
+    excess = bridged(flow / speed.clip(1.0) - flow / free_speed).clip(0)
+    known = np.isfinite(excess).all(axis=0)
+    if not known.any() or len(flow) < 2:
+        return np.zeros((len(flow), corridor.bounds.size))
+    positions = np.array([post.position for post in corridor.posts])[known]
+    middles = (corridor.bounds[1:] + corridor.bounds[:-1]) / 2
+    held = np.array([np.interp(middles, positions, row) for row in excess[:, known]])
+    stored = np.pad((held * np.diff(corridor.bounds)).cumsum(axis=1), ((0, 0), (1, 0)))
+    rate: Floats = np.gradient(smoothed(stored, _STORAGE_SMOOTHING / interval), interval, axis=0)
+    return rate

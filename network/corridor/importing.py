@@ -1,0 +1,171 @@
+"""Make a corridor's scenario from its survey."""
+
+import math
+import warnings
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+
+from network.corridor.drawing import draw
+from network.corridor.layout import Corridor
+from network.corridor.loads import Document
+from network.corridor.period import (
+    LONGEST_GAP,
+    Transfer,
+    boundary_post,
+    counts_during,
+    measured_traffic,
+    traffic_entries,
+)
+from network.corridor.signals import smoothed
+from network.corridor.sources import Measurements, read_measurements, require_stations
+from network.detectors.counts import Counts, Floats
+from network.errors import Problem, ScenarioError
+from network.importers.account import Account
+from network.scenario import Clock, Scenario, load, parse_duration
+from network.scenario.writing import wants_json, write_scenario
+
+_HEADROOM = 1.05
+
+
+def import_corridor(
+    folder: Path,
+    out: Path,
+    start: str,
+    duration: str,
+    timezone: str | None = None,
+    like: Path | None = None,
+) -> Account:
+    """Write a scenario that has been checked to load, or raise ScenarioError and write nothing."""
+    wants_json(out)
+    model = load(like) if like else None
+    clock = _clock(start, duration, timezone or (model.clock.timezone if model else "UTC"))
+    data = read_measurements(folder, clock.timezone)
+    account = _account(data, clock)
+    document = (
+        _carried_over(model, data, clock, account)
+        if model
+        else _from_survey(folder.resolve(), data, clock, account)
+    )
+    write_scenario(load(document).document, out)
+    return account
+
+
+def _clock(start: str, duration: str, timezone: str) -> Clock:
+    try:
+        seconds = parse_duration(duration)
+    except ValueError as error:
+        raise ScenarioError([Problem("--duration", str(error))]) from None
+    if not 0 < seconds <= 31 * 86400:
+        raise ScenarioError([Problem("--duration", "must be above 0, and at most 31 d")])
+    try:
+        if not (clock := Clock(start, timezone, seconds)).dated:
+            raise ValueError("needs a date and a time, such as '2025-03-24 05:00'")
+    except ValueError as error:
+        place = "--timezone" if "time zone" in str(error) else "--start"
+        raise ScenarioError([Problem(place, str(error))]) from None
+    return clock
+
+
+def _from_survey(folder: Path, data: Measurements, clock: Clock, account: Account) -> Document:
+    if not any(station.kind == "mainline" for station in data.survey.stations):
+        raise ScenarioError([Problem("", "no station is on the main line", str(folder))])
+    period = data.counts.window(clock.begins, clock.duration)
+    interval, hours = period.interval, clock.duration / 3600
+    document: Document = {
+        "format": 1,
+        "name": folder.parent.name if folder.name in ("tidy", "raw") else folder.name,
+        "description": "Flows are detector counts, balanced where they are missing or disagree.",
+        "start": clock.start,
+        "timezone": clock.timezone,
+        "duration": f"{hours:g} h" if hours.is_integer() else f"{clock.duration / 60:.12g} min",
+        "output": {"interval": f"{interval / 60:.12g} min"},
+    }
+    # The roads start empty, and take about an hour to hold the queues that they should.
+    if warm_up := min(3600, clock.duration / 4) // interval * interval:
+        document["warm_up"] = f"{warm_up / 60:.12g} min"
+    if free_speed := _free_speed(data, period):
+        document["defaults"] = {"motorway": {"free_speed": f"{free_speed * 3.6:.0f} km/h"}}
+    drawn = load(document | draw(data.survey, period, account))
+
+    corridor = Corridor.of(drawn)
+    window = counts_during(corridor, data.counts, clock)
+    loads = measured_traffic(corridor, window)
+    _note_estimates(corridor, window, period.of(corridor.stations), account)
+    return drawn.document | {
+        "roads": _wide_enough(drawn, corridor, loads, interval, account),
+        **traffic_entries(drawn, corridor, loads, window, clock),
+    }
+
+
+def _carried_over(model: Scenario, data: Measurements, clock: Clock, account: Account) -> Document:
+    require_stations(model, data.counts)
+    transfer = Transfer(model, data.counts, clock)
+    period = data.counts.of(transfer.corridor.stations).window(clock.begins, clock.duration)
+    account.read(f"the roads of {model.name}; of this period, only flows and the downstream speed")
+    _note_estimates(transfer.corridor, transfer.window, period, account)
+    if transfer.fitted_share < 1:
+        account.guessed(
+            f"no vehicles stored in queues for {1 - transfer.fitted_share:.0%} of the period, "
+            "since nothing was fitted for those hours on this kind of day"
+        )
+    return transfer.document()
+
+
+def _free_speed(data: Measurements, period: Counts) -> float | None:
+    speeds = period.of([s.id for s in data.survey.stations if s.kind == "mainline"]).speed
+    with warnings.catch_warnings(action="ignore"):
+        fast = float(np.nanpercentile(speeds, 85))
+    # A period that is all queue says nothing of free speed.
+    return fast if fast > 70 / 3.6 else None
+
+
+def _wide_enough(
+    scenario: Scenario, corridor: Corridor, loads: Floats, interval: float, account: Account
+) -> list[Document]:
+    """The roads, with the lanes or the capacity that their counts prove them to have."""
+    roads = [*(tap.road for tap in corridor.taps), *(link.id for link in corridor.links)]
+    flows = np.column_stack([corridor.tap_flows(loads), corridor.link_flows(loads)])
+    peaks = dict(zip(roads, smoothed(flows, 600 / interval).max(axis=0).tolist(), strict=True))
+    entries = []
+    for road, entry in zip(scenario.roads, scenario.document["roads"], strict=True):
+        needed = peaks.get(road.id, 0.0) * _HEADROOM / road.capacity_per_lane
+        if road.kind != "motorway" and needed > road.lanes:
+            account.guessed("ramps given more lanes than listed, to carry their flow", road.id)
+            entry = entry | {"lanes": math.ceil(needed)}
+        entries.append(entry)
+    account.guessed("standard capacities, which `roadwave calibrate` replaces with fitted ones")
+    return entries
+
+
+def _account(data: Measurements, clock: Clock) -> Account:
+    account, survey = Account(), data.survey
+    kinds = [station.kind for station in survey.stations]
+    account.read(
+        f"{kinds.count('mainline')} stations on the main line and "
+        f"{len(kinds) - kinds.count('mainline')} on ramps, every {data.counts.interval / 60:g} min"
+    )
+    for note in survey.notes:
+        account.read(note)
+    first, last = (clock.begins + timedelta(seconds=s) for s in (0, clock.duration - 1))
+    for finding in data.findings:
+        if any(first.date() <= day <= last.date() for day in finding.days):
+            account.dropped(f"station {finding.station}, {finding.fault}: {finding.evidence}")
+    return account
+
+
+def _note_estimates(corridor: Corridor, window: Counts, raw: Counts, account: Account) -> None:
+    filled = np.isnan(raw.flow) & np.isfinite(window.flow)
+    for column in np.flatnonzero(filled.any(axis=0)):
+        what = f"stations with gaps of up to {LONGEST_GAP / 60:g} min, bridged by a straight line"
+        account.guessed(what, window.stations[column])
+    complete = dict(zip(window.stations, np.isfinite(window.flow).all(axis=0), strict=True))
+    for index, tap in enumerate(corridor.taps[1:], start=1):
+        if not complete.get(corridor.ramp_stations.get(index, "")):
+            account.guessed("flows of ramps with no working detector, from the balance", tap.road)
+    post = boundary_post(corridor, window)
+    if post is not None and np.isfinite(window.speed[:, post]).any():
+        account.read(f"the speed at the downstream end from station {window.stations[post]}")
+    else:
+        account.guessed("free outflow at the downstream end, where no speed was measured")

@@ -1,0 +1,98 @@
+"""A corridor's loads and boundary speed, read from a scenario and written into its document."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from network.corridor.layout import Corridor
+from network.corridor.signals import means
+from network.detectors.counts import Floats
+from network.scenario import Clock, Scenario
+from network.scenario.clock import DAY
+
+Document = dict[str, Any]
+
+
+def interval_edges(duration: float, interval: float) -> Floats:
+    return np.append(np.arange(0, duration, interval), duration)
+
+
+def read_loads(scenario: Scenario, corridor: Corridor, edges: Floats) -> Floats:
+    inflows, shares = scenario.inflows(), scenario.shares()
+    series = (
+        inflows[tap.road] if tap.joins else shares[corridor.links[tap.link - 1].id][tap.road]
+        for tap in corridor.taps
+    )
+    return np.column_stack([means(steps, edges) for steps in series])
+
+
+def turn_shares(corridor: Corridor, loads: Floats) -> dict[str, dict[str, Floats]]:
+    """For each link that ends at an exit, the share of each way on."""
+    turns: dict[str, dict[str, Floats]] = {}
+    for tap, share in zip(corridor.taps, loads.T, strict=True):
+        if not tap.joins:
+            before, onward = (link.id for link in corridor.links[tap.link - 1 : tap.link + 1])
+            shares = turns.setdefault(before, {onward: np.ones(len(loads))})
+            shares[tap.road], shares[onward] = share, (shares[onward] - share).clip(0)
+    return turns
+
+
+class Writer:
+    """Writes values by interval as series: by time of day, so that schedules can repeat them."""
+
+    def __init__(self, clock: Clock, interval: float) -> None:
+        offsets = np.arange(0, clock.duration, interval)
+        stamps = [clock.iso(offset) or "" for offset in offsets]
+        daily = clock.duration <= DAY and len({stamp[19:] for stamp in stamps}) == 1
+        self._keys = [
+            stamp[11:19].removesuffix(":00") if daily else f"{offset:.12g} s"
+            for offset, stamp in zip(offsets, stamps, strict=True)
+        ]
+
+    def flows(self, values: Floats) -> Document:
+        return self._series(values, lambda flow: round(flow * 3600))
+
+    def shares(self, values: Floats) -> Document:
+        return self._series(values, lambda share: round(share, 4))
+
+    def speeds(self, values: Floats) -> Document:
+        return self._series(values, lambda speed: f"{speed * 3.6:.1f} km/h")
+
+    def _series(self, values: Floats, write: Callable[[float], object]) -> Document:
+        written = [write(value) for value in values.tolist()]
+        entries = zip(self._keys, written, [None, *written], strict=False)
+        return {key: value for key, value, before in entries if value != before}
+
+
+def with_loads(scenario: Scenario, corridor: Corridor, loads: Floats, writer: Writer) -> Document:
+    """The scenario's `demand` and `turns`. Those away from the main line stay as written."""
+    scale = scenario.demand_scale or 1.0
+    demand = [
+        {"road": tap.road, "flow": writer.flows(load / scale)}
+        for tap, load in zip(corridor.taps, loads.T, strict=True)
+        if tap.joins
+    ]
+    turns = [
+        {"from": road, "to": {way: writer.shares(share) for way, share in shares.items()}}
+        for road, shares in turn_shares(corridor, loads).items()
+    ]
+    return {
+        "demand": _replacing(scenario.document.get("demand"), demand, "road"),
+        "turns": _replacing(scenario.document.get("turns"), turns, "from"),
+    }
+
+
+def with_exit_speed(scenario: Scenario, road: str, speed: Floats, writer: Writer) -> Document:
+    """The scenario's `exits`, with this speed beyond the road, or none if it is unknown."""
+    exits = {str(entry["road"]): dict(entry) for entry in scenario.document.get("exits") or []}
+    last = exits.setdefault(road, {"road": road})
+    last.pop("speed", None)
+    if np.isfinite(speed).all():
+        last["speed"] = writer.speeds(speed)
+    return {"exits": [entry for entry in exits.values() if len(entry) > 1]}
+
+
+def _replacing(old: list[Document] | None, new: list[Document], key: str) -> list[Document]:
+    replaced = {entry[key] for entry in new}
+    return [*new, *(entry for entry in old or [] if str(entry[key]) not in replaced)]

@@ -1,0 +1,46 @@
+"""Work on columns of values by interval, in which NaN is a gap."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from network.detectors.counts import Floats
+from network.scenario import Steps
+
+
+def smoothed(values: Floats, width: float) -> Floats:
+    """A Gaussian mean of the known values, `width` rows wide. Gaps stay gaps."""
+    if width <= 0:
+        return values
+    known = np.isfinite(values)
+    total, weight = (
+        gaussian_filter1d(part, width, axis=0, mode="nearest")
+        for part in (np.where(known, values, 0.0), known.astype(float))
+    )
+    return np.divide(total, weight, out=np.full_like(total, np.nan), where=known)
+
+
+def bridged(values: Floats, longest: float = np.inf) -> Floats:
+    """With straight lines over gaps of up to `longest` rows. At either end the last value holds."""
+    rows, result = np.arange(len(values)), values.copy()
+    for column in result.T:
+        known = np.flatnonzero(np.isfinite(column))
+        if known.size:
+            gap = np.diff([-1, *known, len(column)]) - 1
+            short = gap[known.searchsorted(rows)] <= longest
+            column[short] = np.interp(rows[short], known, column[known])
+    return result
+
+
+def delayed(values: Floats, lags: Floats) -> Floats:
+    """Each column later by its lag in rows, which need not be whole."""
+    rows, result = np.arange(len(values)), np.empty_like(values)
+    for column, lag in enumerate(lags):
+        result[:, column] = np.interp(rows - lag, rows, values[:, column])
+    return result
+
+
+def means(steps: Steps, edges: Floats) -> Floats:
+    """The mean of a series between each edge and the next."""
+    times = np.append(steps.times, max(edges[-1], steps.times[-1]) + 1.0)
+    total = np.append(0.0, np.cumsum(np.diff(times) * steps.values))
+    return np.diff(np.interp(edges, times, total)) / np.diff(edges)

@@ -1,0 +1,45 @@
+"""The detector data behind a corridor, screened."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from network.corridor.layout import Corridor
+from network.detectors import read_survey, screen
+from network.detectors.counts import Counts, Finding
+from network.detectors.survey import Survey
+from network.errors import Problem, ScenarioError
+from network.scenario import Scenario
+
+
+class Measurements(NamedTuple):
+    survey: Survey
+    counts: Counts
+    """Without the values that were set aside."""
+    findings: list[Finding]
+
+
+def read_measurements(folder: Path, timezone: str) -> Measurements:
+    survey = read_survey(folder, None if timezone == "UTC" else timezone)
+    return Measurements(survey, *screen(survey))
+
+
+def require_stations(scenario: Scenario, counts: Counts) -> None:
+    """Raises ScenarioError unless the scenario is a corridor that these counts can describe."""
+    if scenario.model.closure != "road":
+        raise _refusal("model.closure", "counts can be matched under the road closure only")
+    if not scenario.clock.dated:
+        raise _refusal("start", "needs a date, such as 2025-03-24 05:00, to find its counts")
+    corridor = Corridor.of(scenario)
+    if not corridor.taps or corridor.taps[0].link:
+        first = corridor.links[0].id
+        raise _refusal("demand", f"the main line starts with road {first!r}, which needs demand")
+    if not any(post.station in counts.stations for post in corridor.posts):
+        raise _refusal(
+            "detectors",
+            "no detector on the main line is named for a station of the data, such as "
+            f"{counts.stations[0]!r}; add them, or make the scenario with `roadwave import`",
+        )
+
+
+def _refusal(field: str, cause: str) -> ScenarioError:
+    return ScenarioError([Problem(field, cause)])
