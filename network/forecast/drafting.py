@@ -1,0 +1,129 @@
+"""From a saved scenario and counts to the complete scenario of one forecast."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from copy import deepcopy
+from datetime import UTC, datetime, timedelta
+from operator import mul
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from network.detectors.counts import Counts
+from network.errors import Problem, ScenarioError
+from network.forecast.evidence import Evidence, gather
+from network.forecast.lines import Layout
+from network.forecast.profile import profile_warnings, road_flows
+from network.forecast.scaling import AHEAD, Scaling
+from network.forecast.state import exit_speeds, initial_traffic
+from network.scenario import Scenario, Steps, load
+from network.scenario.wording import listed, quoted
+
+_NO_LIMIT = 500.0
+"""In km/h. A series has no word for an exit that drains freely."""
+
+
+class Forecast(NamedTuple):
+    scenario: Scenario
+    warnings: list[str]
+
+
+def forecast(
+    document: Mapping[str, Any], counts: Counts, due: datetime, horizon: float, warm_up: float
+) -> Forecast:
+    """Warm up until `due` and go `horizon` seconds beyond it. Raises ScenarioError.
+
+    Times of day are read in the zone of `counts`. No interval that ends after `due` has any effect.
+    """
+    if not document.get("detectors"):
+        cause = "a forecast needs some, each with the id of the station that counts there"
+        raise ScenarioError([Problem("detectors", cause)])
+    due = due.astimezone(counts.zone)
+    usual = _laid_over(document, due, warm_up, horizon, warm_up=f"{warm_up} s")
+    layout, stations = Layout(usual), [detector.id for detector in usual.detectors]
+    evidence = gather(counts, stations, due, warm_up)
+    before = _laid_over(document, due, -evidence.edges[0], horizon, warm_up="0 s")
+    flows = road_flows(before, layout, evidence.edges - evidence.edges[0])
+    profile = np.column_stack([flows[detector.road] for detector in usual.detectors])
+    scaling = Scaling(evidence, layout, profile)
+
+    draft, warnings = deepcopy(usual.document), list(profile_warnings(usual))
+    if evidence.fresh().any():
+        warnings += _shortcomings(evidence, stations, scaling)
+        _scale_demand(draft, usual, layout, scaling)
+        _limit_exits(draft, usual, exit_speeds(usual, evidence, layout))
+        level = scaling.factors([]).at(-warm_up)
+    else:
+        warnings.insert(0, _without_counts(evidence, due))
+        evidence, level = evidence._replace(speed=np.full_like(evidence.speed, np.nan)), 1.0
+    row = int((evidence.edges[:-1] <= -warm_up).sum()) - 1
+    at_start = {road: level * flow[row] for road, flow in flows.items()}
+    initial = initial_traffic(evidence, layout, -warm_up, at_start)
+    for written, road in zip(draft["roads"], usual.roads, strict=True):
+        written["initial"] = initial[road.id]
+    return Forecast(load(draft), warnings)
+
+
+def _laid_over(
+    document: Mapping[str, Any], due: datetime, before: float, after: float, **more: str
+) -> Scenario:
+    start = (due.astimezone(UTC) - timedelta(seconds=before)).astimezone(due.tzinfo)
+    period = {"start": start.isoformat(), "duration": f"{before + after} s"}
+    return load(document, set={**period, "timezone": str(due.tzinfo), **more})
+
+
+def _scale_demand(draft: dict[str, Any], usual: Scenario, layout: Layout, scaling: Scaling) -> None:
+    if usual.trips:
+        draft["trip_profile"] = _written(usual, usual.trip_profile, scaling.factors([]), mul)
+        return
+    draft.pop("demand_scale", None)  # the inflows include it
+    draft["demand"] = []
+    for road, inflow in usual.inflows().items():
+        factors = scaling.factors(layout.own_detectors(road))
+        flow = _written(usual, inflow, factors, lambda flow, factor: flow * factor * 3600)
+        draft["demand"].append({"road": road, "flow": flow})
+
+
+def _limit_exits(draft: dict[str, Any], usual: Scenario, speeds: Mapping[str, Steps]) -> None:
+    def in_km_h(own: float, measured: float) -> float:
+        return min((own if math.isnan(measured) else measured) * 3.6, _NO_LIMIT)
+
+    exits = dict(zip((entry.road for entry in usual.exits), draft.get("exits") or [], strict=True))
+    for road, measured in speeds.items():
+        own = usual.exit_limits()[road][1] if road in exits else Steps([0.0], [math.inf])
+        series = _written(usual, own, measured, in_km_h)
+        speed = {time: f"{value:g} km/h" for time, value in series.items()}
+        exits.setdefault(road, {"road": road})["speed"] = speed
+    draft["exits"] = list(exits.values())
+
+
+def _written(
+    usual: Scenario, own: Steps, today: Steps, combine: Callable[[float, float], float]
+) -> dict[str, float]:
+    """One series from two. `own` counts from the run's start, and `today` from the due time."""
+    today = Steps([time + usual.warm_up for time in today.times], today.values)
+    times = sorted({round(time, 3) for time in (*own.times, *today.times) if time >= 0})
+    return {f"{t:.12g} s": round(float(combine(own.at(t), today.at(t))), 3) for t in times}
+
+
+def _shortcomings(evidence: Evidence, stations: list[str], scaling: Scaling) -> Iterator[str]:
+    # A detector that never works is no news, and the scenario may have some that are no stations.
+    worked = np.isfinite(evidence.flow).any(axis=0) | np.isfinite(evidence.earlier_flow).any(axis=0)
+    if lost := [quoted(stations[column]) for column in np.flatnonzero(worked & ~evidence.fresh())]:
+        yield (
+            f"the latest counts of {listed(lost, 'and')} are missing, zero, imputed or stuck, "
+            "so the other detectors stand in"
+        )
+    if not scaling.comparable:
+        yield "no usual flow is known at the working detectors, so demand is the profile's"
+    elif (bounded := float(np.clip(scaling.level, *AHEAD))) != scaling.level:
+        yield f"traffic is {scaling.level:.0%} of the usual, but the forecast takes {bounded:.0%}"
+
+
+def _without_counts(evidence: Evidence, due: datetime) -> str:
+    ends = evidence.edges[1:][np.isfinite(evidence.flow).any(axis=1)]
+    if ends.size:
+        cause = f"the counts are stale: the latest ended {-ends[-1] / 60:.0f} min before"
+    else:
+        cause = "the counts are missing, zero, imputed or stuck in the hour before"
+    return f"{cause} {due:%Y-%m-%d %H:%M %Z}, so this forecast runs on the profile alone"

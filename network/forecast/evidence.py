@@ -1,0 +1,85 @@
+"""The counts that a forecast may use: those that had ended when it was due, and look sound."""
+
+import math
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from network.detectors.counts import Counts, Floats
+from network.detectors.screening import MIN_OBSERVED
+
+FRESH = 1200.0
+"""A count that ended more seconds ago than this says little of the present."""
+
+_LEAST_LOOK_BACK = 3600.0
+_EARLIER_DAYS = 28
+_STUCK_INTERVALS = 6
+
+
+class Evidence(NamedTuple):
+    """Rows are the intervals up to the due time, and columns are the scenario's detectors."""
+
+    edges: Floats
+    """Of the intervals, in seconds from the due time. The last is 0."""
+    flow: Floats
+    speed: Floats
+    earlier_flow: Floats
+    """The median of earlier days of the same kind, at the same time of day."""
+
+    def fresh(self) -> NDArray[np.bool_]:
+        """Which detectors have worked lately."""
+        return np.asarray(np.isfinite(self.flow[self.edges[1:] >= -FRESH]).any(axis=0))
+
+
+def periods_used(due: datetime, warm_up: float) -> list[tuple[datetime, datetime]]:
+    """Today's period and then those of earlier days. `due` is in the zone of the road."""
+    days = (due - timedelta(days=back) for back in range(1, _EARLIER_DAYS + 1))
+    alike = [day for day in days if (day.weekday() < 5) == (due.weekday() < 5)]
+    span = timedelta(seconds=max(warm_up, _LEAST_LOOK_BACK))
+    return [(end.astimezone(UTC) - span, end.astimezone(UTC)) for end in (due, *alike)]
+
+
+def gather(counts: Counts, stations: list[str], due: datetime, warm_up: float) -> Evidence:
+    periods, counts = periods_used(due, warm_up), counts.of(stations)
+    rows = math.ceil((periods[0][1] - periods[0][0]).total_seconds() / counts.interval)
+    edges = np.arange(-rows, 1, dtype=float) * counts.interval
+    (flow, speed), *earlier = (_until(counts, end, rows) for _, end in periods)
+    days = np.array([flow for flow, _ in earlier])
+    median, known = np.full_like(flow, np.nan), np.isfinite(days).any(axis=0)
+    median[known] = np.nanmedian(days[:, known], axis=0)
+    return Evidence(edges, flow, speed, median)
+
+
+def _until(counts: Counts, end: datetime, rows: int) -> tuple[Floats, Floats]:
+    """Later intervals go first, so that they cannot even decide which detector is stuck."""
+    ended = counts.times + counts.interval <= end.timestamp()
+    if not ended.any():
+        nothing = np.full((rows, len(counts.stations)), np.nan)
+        return nothing, nothing
+    known = replace(
+        counts,
+        times=counts.times[ended],
+        flow=counts.flow[ended],
+        speed=counts.speed[ended],
+        observed=counts.observed[ended],
+    )
+    span = rows * counts.interval
+    last = known.window(end - timedelta(seconds=span), span)
+    # A zero may be true, but far more often it is a dead loop, and it would empty a road.
+    sound = (last.flow > 0) & (last.observed >= MIN_OBSERVED) & ~_stuck(last.flow)
+    return np.where(sound, last.flow, np.nan), np.where(
+        sound & (last.speed > 0), last.speed, np.nan
+    )
+
+
+def _stuck(flow: Floats) -> NDArray[np.bool_]:
+    stuck = np.zeros(flow.shape, dtype=bool)
+    if len(flow) >= _STUCK_INTERVALS:
+        unchanged = np.ptp(sliding_window_view(flow, _STUCK_INTERVALS, axis=0), axis=-1) == 0
+        for shift in range(_STUCK_INTERVALS):
+            stuck[shift : shift + len(unchanged)] |= unchanged
+    return stuck

@@ -1,0 +1,80 @@
+"""What the scenario takes for a usual day."""
+
+from collections.abc import Iterator
+from datetime import time
+
+import numpy as np
+
+from network.detectors.counts import Floats
+from network.forecast.lines import Layout
+from network.scenario import Scenario, Steps
+from network.scenario.clock import DAY
+from network.scenario.wording import listed, quoted
+
+_LAPS = 100
+"""Turns to follow beyond one for each road. Only traffic that goes round a loop takes them."""
+
+
+def road_flows(scenario: Scenario, layout: Layout, edges: Floats) -> dict[str, Floats]:
+    """Each road's flow between these times, if nothing queued and no journey took any time."""
+    place = {road: index for index, road in enumerate(layout.roads)}
+    entering = np.zeros((len(place), len(edges) - 1))
+    for road, steps in scenario.inflows().items():
+        entering[place[road]] = _means(steps, edges)
+    turns, always = scenario.shares(), Steps([0.0], [1.0])
+    moves = [
+        (place[road], place[way], _means(share, edges))
+        for road in place
+        for way, share in (turns.get(road) or dict.fromkeys(layout.onward[road], always)).items()
+        if way in place
+    ]
+    flows = entering
+    if moves:
+        sources, targets, shares = map(np.array, zip(*moves, strict=True))
+        for _ in range(len(place) + _LAPS):
+            earlier, flows = flows, entering.copy()
+            np.add.at(flows, targets, shares * earlier[sources])
+            if np.array_equal(flows, earlier):
+                break
+    return dict(zip(place, flows, strict=True))
+
+
+def _means(steps: Steps, edges: Floats) -> Floats:
+    times = np.append(steps.times, max(edges[-1], steps.times[-1]))
+    total = np.append(0, np.cumsum(np.diff(times) * steps.values))
+    means: Floats = np.diff(np.interp(edges, times, total)) / np.diff(edges)
+    return means
+
+
+def profile_warnings(scenario: Scenario) -> Iterator[str]:
+    """Where the demand says nothing of the time of day at which the run lies."""
+    changes: set[time] = set()
+    unclocked = []
+    for entry in scenario.demand:
+        daily = {moment for moment in entry.flow.points if isinstance(moment, time)}
+        changes |= daily
+        if not daily and len(entry.flow.points) > 1:
+            unclocked.append(quoted(entry.road))
+    if unclocked:
+        roads = listed(dict.fromkeys(unclocked), "and")
+        yield f"the demand on {roads} does not go by time of day, so it is no daily profile"
+    if len(changes) < 3:
+        return
+    # A profile of some hours has one step far longer than the rest, from its end to its start.
+    clock = sorted(changes)
+    seconds = np.array([at.hour * 3600 + at.minute * 60 + at.second for at in clock])
+    steps = np.diff(seconds, append=seconds[0] + DAY)
+    last, ordinary = steps.argmax(), np.sort(steps)[-2]
+    if steps[last] <= 2 * ordinary:
+        return
+    end = int((seconds[last] + ordinary) % DAY)
+    until, since = time(end // 3600, end // 60 % 60), clock[(last + 1) % len(clock)]
+    covered = (
+        (scenario.clock.on_day(day, since), scenario.clock.on_day(day + (until < since), until))
+        for day in (-1, 0, 1)
+    )
+    if not any(start <= scenario.warm_up and scenario.duration <= end for start, end in covered):
+        yield (
+            f"the scenario's demand covers {since:%H:%M} to {until:%H:%M}, "
+            "and the forecast holds its last values outside those hours"
+        )
