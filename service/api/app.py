@@ -5,7 +5,7 @@ from importlib.metadata import version
 from fastapi import APIRouter, FastAPI, Security
 from fastapi.security import HTTPBearer
 
-from service.api import health, metrics, results, runs, scenarios, schedules, sweeps
+from service.api import counts, health, metrics, results, runs, scenarios, schedules, sweeps
 from service.api.access import Access
 from service.api.limits import Limits
 from service.api.refusals import answer_errors
@@ -43,7 +43,7 @@ def create_app(database: Database, queue: Queue, settings: Settings) -> FastAPI:
             503: {"model": Refusal, "description": "The database is unavailable"},
         },
     )
-    for routes in (runs, results, scenarios, schedules, sweeps):
+    for routes in (runs, results, scenarios, schedules, sweeps, counts):
         guarded.include_router(routes.router, prefix="/api/v1")
     guarded.include_router(metrics.router)
     app.include_router(guarded)

@@ -12,7 +12,7 @@ from network.table import write_csv
 from service.api.dependencies import AppDatabase
 from service.api.runs import Date
 from service.api.scenarios import ByName
-from service.api.schemas import Strict
+from service.api.schemas import Strict, utc_text
 from service.jobs import schedules as jobs
 from service.status import Status
 from service.store import schedules, trends
@@ -29,12 +29,18 @@ class ScheduleWindow(Strict):
     duration: _Short | float | None = None
 
 
+class ScheduleForecast(Strict):
+    horizon: _Short = Field(description="How far beyond the due time to simulate, such as `1 h`")
+    warm_up: _Short = Field("15 min", description="How long before the due time to start")
+
+
 class NewSchedule(Strict):
     name: str
     scenario: str
     cron: _Short
     timezone: _Short
     window: ScheduleWindow | None = None
+    forecast: ScheduleForecast | None = None
     keep: int | None = Field(None, ge=1, lt=2**31)
 
 
@@ -71,12 +77,16 @@ class ScheduleRecord(NewSchedule):
     @classmethod
     def of(cls, overview: schedules.Overview) -> Self:
         schedule, last_due, last_run = overview
+        horizon, warm_up = schedule.forecast_horizon, schedule.forecast_warm_up
         return cls(
             name=schedule.name,
             scenario=schedule.scenario_id,
             cron=schedule.cron,
             timezone=schedule.timezone,
             window=ScheduleWindow(start=schedule.window_start, duration=schedule.window_duration),
+            forecast=ScheduleForecast(horizon=horizon, warm_up=warm_up)
+            if horizon and warm_up
+            else None,
             keep=schedule.keep,
             paused=schedule.next_due_at is None,
             next_due_at=schedule.next_due_at,
@@ -107,6 +117,8 @@ def add_schedule(body: NewSchedule, database: AppDatabase) -> ScheduleRecord:
         timezone=body.timezone,
         window_start=window.start,
         window_duration=None if window.duration is None else str(window.duration),
+        forecast_horizon=body.forecast.horizon if body.forecast else None,
+        forecast_warm_up=body.forecast.warm_up if body.forecast else None,
         keep=body.keep,
     )
     jobs.add(database, schedule, datetime.now(UTC))
@@ -164,13 +176,9 @@ def get_trend(name: str, query: Annotated[TrendQuery, Query()], database: AppDat
         points, cursor = trends.trend(
             database, name, query.measure, query.road, limit=query.limit, cursor=cursor
         )
-        items += [dict(zip(columns, (_utc(due), *rest), strict=True)) for due, *rest in points]
+        items += [dict(zip(columns, (utc_text(due), *rest), strict=True)) for due, *rest in points]
         if query.format == "json":
-            return JSONResponse(vars(Page(columns, items, _utc(cursor) if cursor else None)))
+            return JSONResponse(vars(Page(columns, items, utc_text(cursor) if cursor else None)))
         if cursor is None:
             write_csv(text := io.StringIO(), columns, items)
             return Response(text.getvalue(), media_type="text/csv")
-
-
-def _utc(moment: datetime) -> str:
-    return f"{moment:%Y-%m-%dT%H:%M:%SZ}"

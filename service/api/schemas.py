@@ -9,6 +9,11 @@ from service.status import Status
 from service.store.models import Run
 
 
+def utc_text(moment: datetime) -> str:
+    """A moment that is in UTC, as answers write it."""
+    return f"{moment:%Y-%m-%dT%H:%M:%SZ}"
+
+
 class Strict(BaseModel):
     """Input in which a misspelt name is an error, not a filter that silently does nothing."""
 

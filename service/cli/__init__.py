@@ -11,6 +11,7 @@ import typer
 from network.errors import ScenarioError, SimulationError
 from service.cli import (
     compare,
+    counts,
     imports,
     local,
     paper,
@@ -54,7 +55,7 @@ for panel, commands in _PANELS.items():
         app.command(rich_help_panel=panel)(command)
 app.command("import", rich_help_panel="Without a service")(imports.import_)
 app.command(rich_help_panel="Without a service")(validate.validate)
-for group in (scenarios.app, schedules.app, sweeps.app):
+for group in (scenarios.app, schedules.app, counts.app, sweeps.app):
     app.add_typer(group, rich_help_panel="Using the service")
 
 

@@ -21,7 +21,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="A schedule's name.")]
 
 _LIST_COLUMNS = (
     *("name", "scenario", "cron", "timezone", "start", "duration", "keep"),
-    *("paused", "next_due_at", "last_run", "last_status"),
+    *("paused", "next_due_at", "last_run", "last_status", "forecast", "warm_up"),
 )
 _HISTORY_COLUMNS = ("due_at", "outcome", "run", "status", "revision", "reason")
 
@@ -42,6 +42,14 @@ def add(
     duration: Annotated[
         str | None, typer.Option(metavar="D", help="Simulate this long, not the scenario's own.")
     ] = None,
+    forecast: Annotated[
+        str | None,
+        typer.Option(metavar="D", help="Forecast this far ahead, from the stored counts."),
+    ] = None,
+    warm_up: Annotated[
+        str | None,
+        typer.Option(metavar="D", help="Start a forecast this long before; by default 15 min."),
+    ] = None,
     keep: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Delete all but its last N runs.")
     ] = None,
@@ -50,7 +58,15 @@ def add(
     """Add a schedule."""
     with Client() as client:
         added = client.add_schedule(
-            name, scenario, cron, timezone, start=start, duration=duration, keep=keep
+            name,
+            scenario,
+            cron,
+            timezone,
+            start=start,
+            duration=duration,
+            forecast=forecast,
+            warm_up=warm_up,
+            keep=keep,
         )
     (render.as_json if as_json else _state)(added)
 
@@ -158,11 +174,17 @@ def _state(schedule: Mapping[str, Any]) -> None:
 
 def _describe(schedule: Mapping[str, Any]) -> None:
     _state(schedule)
+    if forecast := schedule["forecast"]:
+        period = [("Forecast", forecast["horizon"]), ("Warm-up", forecast["warm_up"])]
+    else:
+        period = [
+            ("Start", schedule["window"]["start"] or "the due time"),
+            ("Duration", schedule["window"]["duration"] or "the scenario's"),
+        ]
     rows = [
         ("Scenario", schedule["scenario"]),
         ("Due", f"{schedule['cron']} in {schedule['timezone']}"),
-        ("Start", schedule["window"]["start"] or "the due time"),
-        ("Duration", schedule["window"]["duration"] or "the scenario's"),
+        *period,
         ("Runs kept", str(schedule["keep"] or "all")),
     ]
     typer.echo(aligned(rows, "<<"))
@@ -171,7 +193,9 @@ def _describe(schedule: Mapping[str, Any]) -> None:
 def _flat(schedule: Mapping[str, Any]) -> dict[str, Any]:
     last = schedule["last_run"] or {}
     run = {"last_run": last.get("run"), "last_status": last.get("status")}
-    return {**schedule, **schedule["window"], **run}
+    forecast = schedule["forecast"] or {}
+    period = {"forecast": forecast.get("horizon"), "warm_up": forecast.get("warm_up")}
+    return {**schedule, **schedule["window"], **period, **run}
 
 
 def _next(schedule: Mapping[str, Any]) -> str:
@@ -181,6 +205,7 @@ def _next(schedule: Mapping[str, Any]) -> str:
 def _last(schedule: Mapping[str, Any]) -> str:
     run, due = schedule["last_run"], schedule["last_due"]
     text = f"{_in_zone(run['due_at'], schedule)} {run['run']} {run['status']}" if run else "none"
+    text += " with warnings" if run and run["reason"] else ""
     return f"{text} (since then: {due['outcome']})" if due and due["outcome"] != "fired" else text
 
 

@@ -1,12 +1,13 @@
 """The service from Python."""
 
+from service.client.counts import StoredCounts
 from service.client.results import Results
 from service.client.runs import Runs
 from service.client.schedules import Schedules
 from service.client.sweeps import Sweeps
 
 
-class Client(Runs, Results, Schedules, Sweeps):
+class Client(Runs, Results, Schedules, Sweeps, StoredCounts):
     """Talks to the service at `url`, by default `ROADWAVE_URL`.
 
     A run is a dictionary: `id`, `status`, `progress`, `error` and, once it has succeeded, the

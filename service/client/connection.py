@@ -1,6 +1,7 @@
 """Requests, pages and refusals."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, Self
 from urllib.parse import quote
 
@@ -11,6 +12,7 @@ from network.table import Table
 from service.errors import ConflictError, NotFoundError, RequestError, ServiceError
 from service.settings import is_loopback, service_token, service_url
 
+_PER_PAGE = 1000
 _REFUSALS = {error.status_code: error for error in (RequestError, NotFoundError, ConflictError)}
 
 
@@ -46,6 +48,10 @@ class Connection:
             for name in page["columns"]:
                 columns.setdefault(name, []).extend(row[name] for row in page["items"])
         return Table(columns)
+
+    def _items(self, path: str, limit: int | None = None, **query: Any) -> list[dict[str, Any]]:
+        pages = self._pages(path, limit=min(limit or _PER_PAGE, _PER_PAGE), **query)
+        return list(islice((item for page in pages for item in page["items"]), limit))
 
     def _pages(self, path: str, **query: Any) -> Iterator[dict[str, Any]]:
         query = {name: value for name, value in query.items() if value is not None}

@@ -1,15 +1,13 @@
 """Saved scenarios, and the schedules that run them."""
 
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from network.table import Table
 from service.client.connection import Connection, path_of
+from service.errors import RequestError
 
 if TYPE_CHECKING:
     from network.scenario import Source
-
-_PER_PAGE = 1000
 
 
 class Schedules(Connection):
@@ -41,10 +39,26 @@ class Schedules(Connection):
         *,
         start: str | None = None,
         duration: str | float | None = None,
+        forecast: str | None = None,
+        warm_up: str | None = None,
         keep: int | None = None,
     ) -> dict[str, Any]:
-        """Run a saved scenario at each due time. `start` is like `tomorrow 05:00` or `-1 h`."""
-        body = {"name": name, "scenario": scenario, "cron": cron, "timezone": timezone}
+        """Run a saved scenario at each due time. `start` is like `tomorrow 05:00` or `-1 h`.
+
+        `forecast`, such as `1 h`, looks that far ahead from the stored counts instead.
+        """
+        body: dict[str, Any] = {
+            "name": name,
+            "scenario": scenario,
+            "cron": cron,
+            "timezone": timezone,
+        }
+        if forecast is not None:
+            body["forecast"] = {"horizon": forecast}
+            if warm_up is not None:
+                body["forecast"]["warm_up"] = warm_up
+        elif warm_up is not None:
+            raise RequestError.about("warm_up", "is for a forecast; give one, or leave this out")
         window = {"start": start, "duration": duration}
         return self._request("POST", "/schedules", json={**body, "window": window, "keep": keep})
 
@@ -70,7 +84,3 @@ class Schedules(Connection):
     def trend(self, name: str, measure: str = "delay_hours", *, road: str | None = None) -> Table:
         """One measure of each succeeded run of a schedule, oldest first."""
         return self._table(f"{path_of('schedule', name)}/trend", measure=measure, road=road)
-
-    def _items(self, path: str, limit: int | None = None) -> list[dict[str, Any]]:
-        pages = self._pages(path, limit=min(limit or _PER_PAGE, _PER_PAGE))
-        return list(islice((item for page in pages for item in page["items"]), limit))

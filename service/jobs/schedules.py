@@ -1,12 +1,15 @@
 """Turn due times into runs."""
 
 import logging
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from itertools import islice, takewhile
+from typing import Any
 
 from network.errors import Problem, ScenarioError
 from network.scenario import Scenario
 from service.errors import RequestError
+from service.jobs.forecasts import Outlook
 from service.jobs.queue import Queue
 from service.jobs.timetable import Timetable, Window
 from service.store import runs, scenarios, schedules
@@ -23,16 +26,20 @@ _log = logging.getLogger(__name__)
 
 def add(database: Database, schedule: Schedule, now: datetime) -> None:
     """Store a new schedule, unless its window makes the scenario invalid on one of its days."""
-    timetable, window = _timetable(schedule), _window(schedule)
+    timetable = _timetable(schedule)
+    field = "window" if schedule.forecast_horizon is None else "forecast"
+    if field == "forecast" and (schedule.window_start, schedule.window_duration) != (None, None):
+        cause = "sets the period itself, so it takes no start or duration"
+        raise RequestError.about(field, cause)
     due = schedule.next_due_at = timetable.first_after(now)
     schedule.created_at = now
     document = scenarios.newest(database, schedule.scenario_id).document
     for _ in range(_TRIAL_DAYS):
         try:
-            window.apply(document, due)
+            _prepare(database, schedule, document, due)
         except ScenarioError as error:
             raise RequestError(
-                Problem("window", f"the run due at {timetable.shown(due)} is invalid: {problem}")
+                Problem(field, f"the run due at {timetable.shown(due)} is invalid: {problem}")
                 for problem in error.problems
             ) from None
         due = timetable.first_of_a_later_day(due)
@@ -67,8 +74,9 @@ def _fire(database: Database, queue: Queue, schedule: Schedule, now: datetime) -
     entry = DueTime(schedule_number=schedule.number, due_at=due)
     revision = scenarios.newest(database, schedule.scenario_id)
     scenario: Scenario | None = None
+    warnings: list[str] = []
     try:  # slow for a large scenario, so done before the write lock is taken
-        scenario = _window(schedule).apply(revision.document, due)
+        scenario, warnings = _prepare(database, schedule, revision.document, due)
     except (ScenarioError, RequestError) as error:
         entry.outcome, entry.reason = Outcome.ERROR, f"revision {revision.number}: {error}"
 
@@ -83,9 +91,11 @@ def _fire(database: Database, queue: Queue, schedule: Schedule, now: datetime) -
                 saved_scenario=schedule.scenario_id,
                 revision=revision.number,
                 schedule=schedule.name,
+                warnings=warnings or None,
             )
             run = runs.add(session, scenario, order)
             entry.outcome, entry.run_number = Outcome.FIRED, run.number
+            entry.reason = "\n".join(warnings) or None
         session.add_all([*missed, entry])
 
     if run is None:
@@ -111,5 +121,12 @@ def _timetable(schedule: Schedule) -> Timetable:
     return Timetable(schedule.cron, schedule.timezone)
 
 
-def _window(schedule: Schedule) -> Window:
-    return Window(schedule.window_start, schedule.window_duration, schedule.timezone)
+def _prepare(
+    database: Database, schedule: Schedule, document: Mapping[str, Any], due: datetime
+) -> tuple[Scenario, list[str]]:
+    """What to solve for a due time, and what its readers should be warned of."""
+    if schedule.forecast_horizon is None or schedule.forecast_warm_up is None:
+        window = Window(schedule.window_start, schedule.window_duration, schedule.timezone)
+        return window.apply(document, due), []
+    outlook = Outlook(schedule.forecast_horizon, schedule.forecast_warm_up, schedule.timezone)
+    return outlook.apply(database, document, due)

@@ -39,6 +39,7 @@ class Attempt:
     number: int
     document: dict[str, Any]
     time_limit: float | None
+    warnings: list[str]
 
     def beat(self, progress: float) -> None:
         with self.database.write() as session:
@@ -47,12 +48,15 @@ class Attempt:
     def succeed(self, result: "Result") -> None:
         """Commit the status and the results together, so that nobody reads half a result."""
         arrays = results.compress(result)  # slow, so done before the write lock is taken
+        summary = dict(result.summary)
+        if self.warnings:
+            summary["warnings"] = self.warnings + summary["warnings"]
         with self.database.write() as session:
             run_number = self._update(
                 session,
                 status=Status.SUCCEEDED,
                 progress=1.0,
-                summary=result.summary,
+                summary=summary,
                 finished_at=datetime.now(UTC),
             )
             results.add(session, run_number, result, arrays)
@@ -90,7 +94,9 @@ def claim(database: Database, run_id: str) -> Attempt | None:
         if run is None:
             return None
         document = session.get_one(Document, run.document_hash)
-        return Attempt(database, run.id, run.attempt, document.content, run.time_limit)
+        return Attempt(
+            database, run.id, run.attempt, document.content, run.time_limit, run.warnings or []
+        )
 
 
 def reclaim_silent(database: Database, silence: timedelta) -> list[Run]:

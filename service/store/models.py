@@ -50,6 +50,7 @@ class Base(DeclarativeBase):
         float: Double,
         datetime: Instant,
         dict[str, Any]: JSON(none_as_null=True),
+        list[str]: JSON(none_as_null=True),
     }
 
 
@@ -104,6 +105,8 @@ class Run(Base):
     heartbeat_at: Mapped[datetime | None]
     lost_attempts: Mapped[int] = mapped_column(server_default="0")
     """Attempts whose heartbeat stopped. One that a restart of the service ends does not count."""
+    warnings: Mapped[list[str] | None]
+    """From the making of its scenario, as by a forecast. They lead those of its summary."""
 
 
 class RunPart(Base):

@@ -35,6 +35,7 @@ class Order:
     time_limit: float | None = None
     idempotency_key: str | None = None
     request_hash: str | None = None
+    warnings: list[str] | None = None
 
 
 _PLAIN = Order()

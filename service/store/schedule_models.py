@@ -44,6 +44,9 @@ class Schedule(Base):
     timezone: Mapped[str]
     window_start: Mapped[str | None]
     window_duration: Mapped[str | None]
+    forecast_horizon: Mapped[str | None]
+    """With `forecast_warm_up`, it takes the place of the window."""
+    forecast_warm_up: Mapped[str | None]
     keep: Mapped[int | None]
     next_due_at: Mapped[datetime | None] = mapped_column(index=True)
     """The first due time that is not in the history yet. None while the schedule is paused."""
@@ -68,6 +71,7 @@ class DueTime(Base):
     due_at: Mapped[datetime] = mapped_column(primary_key=True)
     outcome: Mapped[str]
     reason: Mapped[str | None]
+    """Why there is no run, or the warnings of a forecast, one on each line."""
     run_number: Mapped[int | None] = mapped_column(
         ForeignKey(Run.number, ondelete="SET NULL"), index=True
     )

@@ -10,13 +10,14 @@
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     const typed = [...new FormData(form)].map(([name, value]) => [name, value.trim() || null]);
-    const { start, duration, ...schedule } = Object.fromEntries(typed);
+    const { start, duration, horizon, warm_up, ...schedule } = Object.fromEntries(typed);
+    if (horizon || warm_up) schedule.forecast = { horizon: horizon ?? undefined, warm_up: warm_up ?? undefined };
     try {
       const { name } = await api("POST", "/schedules", { ...schedule, window: { start, duration } });
       location.assign(`/schedules/${encodeURIComponent(name)}`);
     } catch (error) {
       Object.assign(alert, { textContent: error.message, hidden: false });
-      const faulty = error.detail.map(({ field }) => field.replace("window.", ""));
+      const faulty = error.detail.map(({ field }) => field.replace(/^(window|forecast)\./, ""));
       for (const input of form.elements) input.ariaInvalid = Boolean(input.name) && faulty.includes(input.name);
       form.querySelector("[aria-invalid=true]")?.focus();
     }

@@ -1,0 +1,141 @@
+"""The commands under `roadwave counts`."""
+
+import sys
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import typer
+
+from network.scenario import parse_duration
+from network.table import write_csv
+from service.cli import render
+from service.cli.options import Csv, Json, check_one_format
+from service.cli.progress import say, working
+from service.cli.text import aligned, duration, number
+from service.client import Client
+from service.errors import RequestError
+
+if TYPE_CHECKING:
+    from network.detectors import Counts
+
+app = typer.Typer(name="counts", help="Store detector counts for forecasts.", no_args_is_help=True)
+
+Station = Annotated[str | None, typer.Option(metavar="ID", help="Of this station only.")]
+Since = Annotated[str | None, typer.Option(metavar="TIME", help="From '2025-03-24 06:00'.")]
+Until = Annotated[str | None, typer.Option(metavar="TIME", help="That begin before this time.")]
+Zone = Annotated[
+    str | None, typer.Option(metavar="Z", help="Of times with no UTC offset, as Europe/Paris.")
+]
+
+_COLUMNS = ("station", "time", "interval_s", "flow_veh_h", "speed_km_h", "observed_share")
+
+
+@app.command()
+def add(
+    source: Annotated[
+        Path, typer.Argument(metavar="FILE-or-DIR", help="A table of counts, or its folder.")
+    ],
+    timezone: Zone = None,
+    interval: Annotated[
+        str | None,
+        typer.Option(metavar="D", help="What a row covers, if the file's times do not show it."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Store counts. Each replaces what its station had for that time."""
+    try:
+        seconds = None if interval is None else parse_duration(interval)
+    except ValueError as error:
+        raise RequestError.about("--interval", str(error)) from None
+    with working("Storing counts"), Client() as client:
+        counts, notes = _read(source, timezone)
+        tally = client.add_counts(_rows(counts, counts.interval if seconds is None else seconds))
+    render.warnings(note for note in notes if seconds is None or "interval is taken" not in note)
+    if as_json:
+        render.as_json(tally)
+    else:
+        typer.echo(", ".join(f"{rows:,} {outcome}" for outcome, rows in tally.items()))
+
+
+@app.command("list")
+def list_(as_json: Json = False, as_csv: Csv = False) -> None:
+    """List the stations, each with the period that its counts span."""
+    check_one_format(as_json, as_csv)
+    with Client() as client:
+        found = client.stations()
+    if as_json:
+        render.as_json(found)
+    elif as_csv:
+        write_csv(sys.stdout, ("station", "intervals", "since", "until"), found)
+    else:
+        rows = [("station", "intervals", "since", "until")]
+        rows += [
+            (one["station"], number(one["intervals"]), _shown(one["since"]), _shown(one["until"]))
+            for one in found
+        ]
+        typer.echo(aligned(rows, "<><<") if found else "No counts.")
+
+
+@app.command()
+def show(
+    station: Station = None,
+    since: Since = None,
+    until: Until = None,
+    timezone: Zone = None,
+    as_json: Json = False,
+    as_csv: Csv = False,
+) -> None:
+    """Print counts, oldest first."""
+    check_one_format(as_json, as_csv)
+    with Client() as client:
+        found = client.counts(station, since=since, until=until, timezone=timezone)
+    if as_json:
+        render.as_json(found)
+    elif as_csv:
+        write_csv(sys.stdout, _COLUMNS, found)
+    else:
+        rows = [("station", "time", "interval", "veh/h", "km/h", "observed")]
+        for row in found:
+            flow, speed = ("" if row[key] is None else number(row[key]) for key in _COLUMNS[3:5])
+            when = _shown(row["time"], timezone), duration(row["interval_s"])
+            rows.append((row["station"], *when, flow, speed, f"{row['observed_share']:.0%}"))
+        typer.echo(aligned(rows, "<<>>>>") if found else "No counts.")
+
+
+@app.command()
+def remove(
+    station: Station = None, since: Since = None, until: Until = None, timezone: Zone = None
+) -> None:
+    """Remove a station's counts, or those of a period."""
+    with Client() as client:
+        removed = client.remove_counts(station, since=since, until=until, timezone=timezone)
+    say(f"Removed {removed:,} count{'s' * (removed != 1)}")
+
+
+def _read(source: Path, timezone: str | None) -> "tuple[Counts, list[str]]":
+    from network.detectors import read_counts
+
+    counts, notes = read_counts(source, timezone or "UTC")
+    # Only times that state their offset come out the same in every zone.
+    if not timezone and not np.array_equal(counts.times, read_counts(source, "Etc/GMT-1")[0].times):
+        raise RequestError.about(str(source), "its times have no UTC offset; give --timezone")
+    return counts, notes
+
+
+def _rows(counts: "Counts", interval: float) -> Iterator[dict[str, Any]]:
+    """Rounded, so that the way through SI units leaves no trace. A gap replaces nothing."""
+    values = np.stack([counts.flow * 3600, counts.speed * 3.6, counts.observed], axis=-1).round(6)
+    for start, at_once in zip(counts.times, values, strict=True):
+        time = datetime.fromtimestamp(start, UTC)
+        for column in np.flatnonzero(np.isfinite(at_once[:, :2]).any(axis=1)):
+            cells = counts.stations[column], time, round(interval), *at_once[column].tolist()
+            yield dict(zip(_COLUMNS, cells, strict=True))
+
+
+def _shown(instant: str, timezone: str | None = None) -> str:
+    local = datetime.fromisoformat(instant).astimezone(ZoneInfo(timezone) if timezone else None)
+    return f"{local:%Y-%m-%d %H:%M:%S %Z}".replace(":00 ", " ")

@@ -1,0 +1,44 @@
+"""The forecast that a schedule makes at a due time, from the stored counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from network.forecast import Forecast, forecast, periods_used
+from network.scenario import parse_duration
+from service.errors import RequestError
+from service.store import counts
+from service.store.database import Database
+
+_LONGEST_HOURS = 12
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """How far a schedule looks ahead of its due times, and how long before them it starts."""
+
+    horizon: str
+    warm_up: str
+    timezone: str
+
+    def apply(self, database: Database, document: Mapping[str, Any], due: datetime) -> Forecast:
+        """Raises RequestError if a duration is at fault, or else ScenarioError."""
+        horizon, warm_up = _seconds("horizon", self.horizon), _seconds("warm_up", self.warm_up)
+        if not horizon:
+            raise RequestError.about("forecast.horizon", "must be at least 1 s")
+        zone = ZoneInfo(document.get("timezone") or self.timezone)
+        stations = [str(detector["id"]).strip() for detector in document.get("detectors") or []]
+        known = counts.during(database, stations, periods_used(due.astimezone(zone), warm_up), zone)
+        return forecast(document, known, due, horizon, warm_up)
+
+
+def _seconds(field: str, text: str) -> float:
+    try:
+        seconds = parse_duration(text)
+    except ValueError as error:
+        raise RequestError.about(f"forecast.{field}", str(error)) from None
+    if seconds > _LONGEST_HOURS * 3600:
+        raise RequestError.about(f"forecast.{field}", f"must be at most {_LONGEST_HOURS} h")
+    return round(seconds)

@@ -1,0 +1,171 @@
+"""Detector counts, kept by station and by the start of their interval."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from statistics import mode
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from sqlalchemy import ColumnElement, delete, func, select, tuple_
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.orm import Session
+
+from network.detectors.counts import Counts
+from service.store.count_models import Count
+from service.store.database import Database
+
+LONGEST_INTERVAL = timedelta(hours=1)
+
+_KEYS_PER_QUERY = 1000
+
+
+class Row(NamedTuple):
+    start_time: datetime
+    station: str
+    end_time: datetime
+    flow: float | None
+    speed: float | None
+    observed: float
+
+    @property
+    def key(self) -> tuple[datetime, str]:
+        return self.start_time, self.station
+
+    @property
+    def interval(self) -> float:
+        return (self.end_time - self.start_time).total_seconds()
+
+
+class Tally(NamedTuple):
+    added: int
+    changed: int
+    unchanged: int
+
+
+class Coverage(NamedTuple):
+    station: str
+    intervals: int
+    since: datetime
+    until: datetime
+
+
+class Selection(NamedTuple):
+    """The intervals that start from `since` and before `until`. None sets no bound."""
+
+    station: str | None
+    since: datetime | None
+    until: datetime | None
+
+    def conditions(self) -> list[ColumnElement[bool]]:
+        return [
+            *([] if self.station is None else [Count.station == self.station]),
+            *([] if self.since is None else [Count.start_time >= self.since]),
+            *([] if self.until is None else [Count.start_time < self.until]),
+        ]
+
+
+_ROWS = select(*(getattr(Count, name) for name in Row._fields))
+
+
+def add(database: Database, rows: Sequence[Row]) -> Tally:
+    """Store them all or none. Their keys differ, and each replaces the row that has its key."""
+    rows = sorted(rows, key=lambda row: row.key)  # all lock in one order, so none deadlocks
+    with database.write() as session:
+        stored = _stored(session, rows)
+        if news := [row._asdict() for row in rows if stored.get(row.key) != row]:
+            dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
+            insert = dialect.insert(Count)
+            values = {name: insert.excluded[name] for name in Row._fields[2:]}
+            upsert = insert.on_conflict_do_update(
+                index_elements=["station", "start_time"], set_=values
+            )
+            session.connection().execute(upsert, news)
+    added = sum(row.key not in stored for row in rows)
+    return Tally(added, len(news) - added, len(rows) - len(news))
+
+
+def _stored(session: Session, rows: Sequence[Row]) -> dict[tuple[datetime, str], Row]:
+    found: list[Row] = []
+    for first in range(0, len(rows), _KEYS_PER_QUERY):
+        some = rows[first : first + _KEYS_PER_QUERY]
+        times, ids = {row.start_time for row in some}, {row.station for row in some}
+        query = _ROWS.where(Count.start_time.in_(times), Count.station.in_(ids))
+        found += map(Row._make, session.execute(query))
+    return {row.key: row for row in found}
+
+
+def search(
+    database: Database, chosen: Selection, *, limit: int, cursor: tuple[datetime, str] | None
+) -> tuple[list[Row], tuple[datetime, str] | None]:
+    """A page of counts, oldest first, and the key of the next if there is one."""
+    key = Count.start_time, Count.station
+    query = _ROWS.where(*chosen.conditions()).order_by(*key).limit(limit + 1)
+    if cursor is not None:
+        query = query.where(Count.start_time >= cursor[0], tuple_(*key) >= cursor)
+    with database.read() as session:
+        found = [Row._make(row) for row in session.execute(query)]
+    return found[:limit], found[limit].key if len(found) > limit else None
+
+
+def stations(
+    database: Database, *, limit: int, cursor: str | None
+) -> tuple[list[Coverage], str | None]:
+    """A page of stations by id, and the cursor of the next page if there is one."""
+    query = (
+        select(Count.station, func.count(), func.min(Count.start_time), func.max(Count.end_time))
+        .where(Count.station >= (cursor or ""))
+        .group_by(Count.station)
+        .order_by(Count.station)
+        .limit(limit + 1)
+    )
+    with database.read() as session:
+        found = [Coverage._make(row) for row in session.execute(query)]
+    return found[:limit], found[limit].station if len(found) > limit else None
+
+
+def remove(database: Database, chosen: Selection) -> int:
+    with database.write() as session:
+        return session.connection().execute(delete(Count).where(*chosen.conditions())).rowcount
+
+
+def during(
+    database: Database,
+    station_ids: list[str],
+    periods: Sequence[tuple[datetime, datetime]],
+    zone: ZoneInfo,
+) -> Counts:
+    """The intervals that end within these periods."""
+    rows: list[Row] = []
+    with database.read() as session:
+        for start, end in periods:
+            near = Selection(None, start - LONGEST_INTERVAL, end).conditions()
+            query = _ROWS.where(
+                Count.station.in_(station_ids), *near, Count.end_time > start, Count.end_time <= end
+            )
+            rows += map(Row._make, session.execute(query))
+    return _on_one_grid(sorted(rows, key=lambda row: row.key, reverse=True), station_ids, zone)
+
+
+def _on_one_grid(rows: list[Row], station_ids: list[str], zone: ZoneInfo) -> Counts:
+    """Most rows' interval serves for all: shorter ones are averaged, and longer ones repeated."""
+    interval = mode([row.interval for row in rows] or [300.0])
+    origin = next((row.start_time.timestamp() for row in rows if row.interval == interval), 0.0)
+    column = {station: index for index, station in enumerate(station_ids)}
+    parts = [
+        (row.start_time.timestamp() + (part + 0.5) * row.interval / count, column[row.station], row)
+        for row in rows
+        for count in [max(round(row.interval / interval), 1)]
+        for part in range(count)
+    ]
+    middles = np.array([middle for middle, _, _ in parts])
+    steps, step = np.unique((middles - origin) // interval, return_inverse=True)
+    cells = step, np.array([index for _, index, _ in parts], dtype=int)
+    values = np.array([row[3:] for _, _, row in parts], dtype=float).reshape(-1, 3)
+    total, known = np.zeros((2, len(steps), len(station_ids), 3))
+    np.add.at(total, cells, np.nan_to_num(values))
+    np.add.at(known, cells, np.isfinite(values))
+    means = np.divide(total, known, out=np.full_like(total, np.nan), where=known > 0)
+    flow, speed, observed = np.moveaxis(means, -1, 0)
+    times = origin + steps * interval
+    return Counts(tuple(station_ids), times, interval, zone, flow / 3600, speed / 3.6, observed)
