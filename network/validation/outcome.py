@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, NamedTuple, get_args
 
-from network.detectors import Finding, Station
+from network.detectors import Finding, Station, Survey
 from network.scenario import Scenario
+from network.scenario.wording import listed
 from network.validation.comparison import Comparison, Score, score
 from network.validation.statistics import Errors
 from solver.arrays import Floats
@@ -31,6 +32,7 @@ class Day(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Validation:
     scenario: Scenario
+    survey: Survey
     stations: list[Station]
     """The mainline stations that have a detector in the scenario: the columns of a comparison."""
     seconds: Floats
@@ -39,8 +41,19 @@ class Validation:
     skipped: dict[date, str]
     """The days that could not be scored, and why."""
     findings: list[Finding]
-    notes: list[str]
-    """How the data was treated."""
+
+    @property
+    def notes(self) -> list[str]:
+        """How the data was treated."""
+        absent = [
+            station.id
+            for station in self.survey.stations
+            if station.kind == "mainline" and station not in self.stations
+        ]
+        if not absent:
+            return self.survey.notes
+        unscored = f"not scored, with no detector in the scenario: {listed(absent, 'and')}"
+        return [*self.survey.notes, unscored]
 
     def by_role(self) -> dict[Role, list[Day]]:
         groups = {role: [day for day in self.days if day.role == role] for role in get_args(Role)}

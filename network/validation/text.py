@@ -64,11 +64,13 @@ def station_table(validation: Validation, role: Role) -> TextTable:
 
 
 def finding_table(validation: Validation) -> TextTable:
+    """The main line comes first, since only it is scored."""
+    kinds = {station.id: station.kind.replace("_", "-") for station in validation.survey.stations}
     rows = [
-        [finding.station, finding.fault, _spells(finding.days), finding.evidence]
-        for finding in validation.findings
+        [each.station, kinds[each.station], each.fault, _spells(each.days), each.evidence]
+        for each in sorted(validation.findings, key=lambda each: kinds[each.station] != "mainline")
     ]
-    return TextTable(["Station", "Fault", "Days", "Evidence"], rows, 4)
+    return TextTable(["Station", "Kind", "Fault", "Days", "Evidence"], rows, 5)
 
 
 def verdicts(validation: Validation) -> list[str]:

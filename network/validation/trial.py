@@ -10,7 +10,6 @@ from network.corridor import on_day
 from network.detectors import Counts, Station, Survey, screen
 from network.errors import Problem, ScenarioError
 from network.scenario import Scenario, load
-from network.scenario.wording import listed
 from network.simulation import run
 from network.validation.comparison import Readings, compare, measured_speeds, rows_per_speed
 from network.validation.outcome import Day, Role, Validation
@@ -42,8 +41,7 @@ def validate(
     if skipped and (named or not scored):
         problems = [Problem(str(day), why) for day, why in skipped.items()]
         raise ScenarioError([*problems, Problem("", _extent(survey.counts.days()))])
-    notes = [*survey.notes, *trial.notes]
-    return Validation(scenario, trial.stations, trial.seconds, scored, skipped, findings, notes)
+    return Validation(scenario, survey, trial.stations, trial.seconds, scored, skipped, findings)
 
 
 class _Trial:
@@ -52,7 +50,7 @@ class _Trial:
     def __init__(self, scenario: Scenario, stations: list[Station], counts: Counts) -> None:
         self._scenario, self._counts = scenario, counts
         self.start = _start(scenario)
-        self.stations, self.notes = _with_detectors(scenario, stations)
+        self.stations = _with_detectors(scenario, stations)
         self._mainline = counts.of([station.id for station in self.stations])
 
         step = rows_per_speed(counts.interval)
@@ -112,17 +110,13 @@ def _start(scenario: Scenario) -> datetime:
     return scenario.clock.begins
 
 
-def _with_detectors(scenario: Scenario, stations: list[Station]) -> tuple[list[Station], list[str]]:
-    """The mainline stations that the scenario reports on, and a note of any others."""
+def _with_detectors(scenario: Scenario, stations: list[Station]) -> list[Station]:
     named = {detector.id for detector in scenario.detectors}
-    mainline = [station for station in stations if station.kind == "mainline"]
-    found = [station for station in mainline if station.id in named]
+    found = [station for station in stations if station.kind == "mainline" and station.id in named]
     if not found:
         cause = "none is named for a mainline station of the data; `roadwave import` adds them"
         raise ScenarioError([Problem("detectors", cause)])
-    if absent := [station.id for station in mainline if station.id not in named]:
-        return found, [f"not scored, with no detector in the scenario: {listed(absent, 'and')}"]
-    return found, []
+    return found
 
 
 def _days_like(own: date, counted: list[date]) -> list[date]:
