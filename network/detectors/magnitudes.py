@@ -59,7 +59,7 @@ def check_units(counts: Counts, stations: list[Station], readings: Readings) -> 
         raise fault(source, cause)
     if speed < _TOP_SPEEDS[0]:
         doubt = f"{speeds}; if they are in mph or m/s, head them speed_mph or speed_m_s"
-        if is_long and readings.speed_unit == "km/h":
+        if is_long and readings.speed_unit in ("km/h", "mph"):
             raise fault(source, f"{doubt}; if the road is that slow, convert them to m/s")
         notes.append(doubt)
 

@@ -91,7 +91,6 @@ def read_reports(paths: list[Path]) -> tuple[list[Station], Readings]:
         flow,
         speed,
         observed,
-        "mph",
     )
     return _stations(postmiles, lanes, first.direction), readings
 

@@ -35,8 +35,8 @@ class Readings(NamedTuple):
     flow: Floats
     speed: Floats
     observed: Floats
-    speed_unit: str
-    """As the heading gave it."""
+    speed_unit: str = ""
+    """As a heading gave it, which may be mistaken."""
 
 
 def on_grid(

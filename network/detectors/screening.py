@@ -3,6 +3,7 @@
 Flows are judged by flows alone, so that a day on which a model is tested gives away no speed.
 """
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
@@ -13,8 +14,9 @@ import numpy as np
 from network.detectors.balance import miscounting
 from network.detectors.counts import Counts, Finding, Floats
 from network.detectors.magnitudes import KM_H, VEH_H, top
-from network.detectors.readings import Flags, runs
+from network.detectors.readings import Flags, Integers, runs
 from network.detectors.survey import Survey
+from network.scenario.clock import DAY
 
 MIN_OBSERVED = 0.7
 
@@ -23,7 +25,14 @@ _LANE_CAPACITY = 2700 * VEH_H
 _MAX_SPEED = 180 * KM_H
 _UNLIKELY = 25.0
 """Repeats whose chance is below exp(-25) do not happen."""
+_NOISY = 0.5
+_SAMPLE = 24
+"""The fewest values that show a pattern."""
+_MEMORY = 35
+"""The number of earlier days that a day may have been copied from."""
 _ALL = slice(None)
+
+_Original = tuple[str, Floats]
 
 
 class _Verdict(NamedTuple):
@@ -38,6 +47,8 @@ class _Day(NamedTuple):
 
     date: date
     clock: list[str]
+    slots: Integers
+    """Each row's interval of the day, by the clock."""
     flow: Floats
     speed: Floats
     observed: Floats
@@ -71,15 +82,17 @@ def _days(counts: Counts) -> Iterator[_Day]:
     for start, length in zip(*runs(dates), strict=True):
         rows = slice(start, start + length)
         clock = [f"{moment:%H:%M:%S}".removesuffix(":00") for moment in local[rows]]
+        seconds = np.array([3600 * t.hour + 60 * t.minute + t.second for t in local[rows]])
+        slots = (seconds // counts.interval).astype(np.intp)
         values = counts.flow[rows], counts.speed[rows], counts.observed[rows]
-        yield _Day(local[start].date(), clock, *values)
+        yield _Day(local[start].date(), clock, slots, *values)
 
 
 class _Tests:
     def __init__(self, survey: Survey, days: list[_Day]) -> None:
         self.survey, self.interval = survey, survey.counts.interval
         self.mainline = np.array([station.kind == "mainline" for station in survey.stations])
-        self.originals: dict[bytes, tuple[int, date]] = {}
+        self.history = [deque[_Original](maxlen=_MEMORY) for _ in survey.stations]
         tops = np.array([top(speed) for day in days for speed in day.speed.T[self.mainline]])
         self.top_speed = np.nanmedian(tops) if np.isfinite(tops).any() else np.nan
         self.of_flow = (
@@ -123,18 +136,26 @@ class _Tests:
                 yield _Verdict(column, "stuck", rows, f"repeats {value} {_during(day, rows)}")
 
     def copied(self, day: _Day) -> Iterator[_Verdict]:
+        """Of two that match, the later day or the station further on is taken for the copy."""
+        today: list[_Original] = []
         for column, flow in enumerate(day.flow.T):
-            if not self._noise(flow) > 0.5:  # smooth or sparse flows may match by nature
+            if not self._noise(flow) > _NOISY:  # smooth flows may match by nature
                 continue
-            other, when = self.originals.setdefault(flow.tobytes(), (column, day.date))
-            if (other, when) != (column, day.date):
-                whose = "its own" if other == column else f"{self.survey.stations[other].id}'s"
-                yield _Verdict(column, "imputed", _ALL, f"copies {whose} counts of {when}")
+            vehicles = np.full(int(DAY // self.interval) + 1, np.nan)
+            vehicles[day.slots] = flow * self.interval
+            history = self.history[column]
+            for name, original in *history, *today:
+                if _is_multiple(vehicles, original):
+                    yield _Verdict(column, "imputed", _ALL, f"copies the counts of {name}")
+                    break
+            else:
+                history.append((str(day.date), vehicles))
+                today.append((self.survey.stations[column].id, vehicles))
 
     def smoothed(self, day: _Day) -> Iterator[_Verdict]:
         """An average of other days lacks the scatter of vehicles that arrive at random."""
         noise = np.where(self.mainline, [self._noise(flow) for flow in day.flow.T], np.nan)
-        if np.isfinite(noise).any() and (usual := np.nanmedian(noise)) > 0.5:
+        if np.isfinite(noise).any() and (usual := np.nanmedian(noise)) > _NOISY:
             for column in np.flatnonzero(noise < usual / 4):
                 evidence = f"scatters {100 * noise[column] / usual:.0f} % as much as the others"
                 yield _Verdict(int(column), "imputed", _ALL, f"{evidence}, as an average would")
@@ -187,10 +208,20 @@ class _Tests:
         vehicles = flow * self.interval
         bends = np.abs(np.diff(vehicles, 2)) / np.sqrt(6 * vehicles[1:-1].clip(1))
         bends = bends[np.isfinite(bends) & (vehicles[1:-1] > 0)]
-        return float(np.median(bends)) / 0.6745 if len(bends) >= 24 else np.nan
+        return float(np.median(bends)) / 0.6745 if len(bends) >= _SAMPLE else np.nan
 
     def _for(self, rows: Flags) -> str:
         return "" if rows.all() else f" for {rows.sum() * self.interval / 60:,.4g} min"
+
+
+def _is_multiple(vehicles: Floats, original: Floats) -> bool:
+    """Whether nearly all counts are the original's times one factor, to 1 % and 3 vehicles."""
+    both = (vehicles > 0) & (original > 0)
+    if both.sum() < _SAMPLE:
+        return False
+    vehicles, original = vehicles[both], original[both]
+    error = np.abs(vehicles - original * vehicles.sum() / original.sum())
+    return bool((error <= np.minimum(3.0, vehicles / 100)).mean() >= 0.95)
 
 
 def _by_station(flags: Flags) -> Iterator[tuple[int, Flags]]:
