@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Fault = Literal["dead", "imputed", "stuck", "miscounting", "implausible"]
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Finding(NamedTuple):
     """Why some or all of a station's values were set aside."""
 
     station: str
-    fault: Literal["dead", "imputed", "stuck", "miscounting", "implausible"]
+    fault: Fault
     days: tuple[date, ...]
     evidence: str
     """With the figures that show it: "counts 49 % more than its neighbours allow"."""

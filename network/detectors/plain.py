@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
@@ -14,7 +15,7 @@ from network.detectors.survey import Ramp, Section, Station
 from network.detectors.table import Table, fault
 from network.scenario.clock import parse_moment
 from network.scenario.dates import Dates
-from network.scenario.units import LENGTH, PLAIN, SHARE, SPEED, Dimension
+from network.scenario.units import LENGTH, NUMBER, PLAIN, SHARE, SPEED, Dimension
 from network.scenario.wording import quoted, suggestion
 
 # A bare `flow` is refused: agencies mean vehicles per interval by it as often as per hour.
@@ -49,19 +50,21 @@ def read_measurements(path: Path) -> Readings:
     dates = Dates(table.texts("time"))
 
     def stamp(cell: str) -> datetime:
-        if not isinstance(moment := parse_moment(dates.year_first(cell)), datetime):
-            raise ValueError(f"{quoted(cell)} has no date; write it like 2025-03-24 06:30")
+        moment = None if re.fullmatch(NUMBER, cell) else parse_moment(dates.year_first(cell))
+        if not isinstance(moment, datetime):
+            raise ValueError(f"{quoted(cell)} is no date and time; write it like 2025-03-24 06:30")
         return moment
 
     return Readings(
         table.sheet.name,
         table.place,
-        table.read("station", str),
+        table.read("station", _name),
         table.read("time", stamp),
         table.numbers("flow", gaps=True),
         table.numbers("speed", gaps=True),
         np.fmin(*(_shares(table, name) for name in shares)),
         table.columns["speed"][1].unit if "speed" in table.columns else "",
+        table.sheet.warnings,
     )
 
 
@@ -100,8 +103,9 @@ def read_ramps(path: Path, stations: list[Station]) -> list[Ramp]:
     ids = _ids(table, "link") if "link" in table.columns else numbered
     lengths = table.numbers("length", gaps=True)
     table.require(~(lengths <= 0), "length", "must be above 0")
+    detectors = table.read("station", _name, gaps=True)
     unclaimed = {station.id: station.kind for station in stations}
-    for row, (kind, station) in enumerate(zip(kinds, table.texts("station"), strict=True)):
+    for row, (kind, station) in enumerate(zip(kinds, detectors, strict=True)):
         if station and unclaimed.pop(station, None) != kind:
             cause = f"{quoted(station)} is no {kind} in the stations table, or is on another ramp"
             raise fault(table.place(row), f"column station: {cause}")
@@ -112,13 +116,18 @@ def read_ramps(path: Path, stations: list[Station]) -> list[Ramp]:
         table.numbers("position").tolist(),
         _lanes(table),
         [None if math.isnan(length) else length for length in lengths.tolist()],
-        [station or None for station in table.texts("station")],
+        [station or None for station in detectors],
     )
     return sorted(ramps, key=lambda ramp: ramp.position)
 
 
+def _name(cell: str) -> str:
+    """Names that look alike in two tables are alike, however their spaces and accents are coded."""
+    return unicodedata.normalize("NFC", " ".join(cell.split()))
+
+
 def _ids(table: Table, name: str) -> list[str]:
-    ids = table.read(name, str)
+    ids = table.read(name, _name)
     first = {id_: row for row, id_ in reversed(list(enumerate(ids)))}
     is_first = np.array([first[id_] == row for row, id_ in enumerate(ids)], dtype=bool)
     table.require(is_first, name, "is listed twice")

@@ -66,7 +66,12 @@ def _counts(
     doubts = check_units(counts, stations, readings)
     as_a_rule = np.nan_to_num([healthy.get(station, 1.0) for station in counts.stations], nan=1.0)
     observed = np.where(np.isnan(counts.observed), as_a_rule, counts.observed)
-    return replace(counts, observed=observed), doubts + codes + irregularities
+    return replace(counts, observed=observed), [
+        *readings.warnings,
+        *doubts,
+        *codes,
+        *irregularities,
+    ]
 
 
 def _ramps_at(stations: list[Station]) -> list[Ramp]:

@@ -37,6 +37,7 @@ class Readings(NamedTuple):
     observed: Floats
     speed_unit: str = ""
     """As a heading gave it, which may be mistaken."""
+    warnings: tuple[str, ...] = ()
 
 
 def on_grid(

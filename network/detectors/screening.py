@@ -3,16 +3,16 @@
 Flows are judged by flows alone, so that a day on which a model is tested gives away no speed.
 """
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from network.detectors.balance import miscounting
-from network.detectors.counts import Counts, Finding, Floats
+from network.detectors.counts import Counts, Fault, Finding, Floats
 from network.detectors.magnitudes import KM_H, VEH_H, top
 from network.detectors.readings import Flags, Integers, runs
 from network.detectors.survey import Survey
@@ -37,7 +37,7 @@ _Original = tuple[str, Floats]
 
 class _Verdict(NamedTuple):
     column: int
-    fault: Literal["dead", "imputed", "stuck", "miscounting", "implausible"]
+    fault: Fault
     rows: slice | Flags
     evidence: str
 
@@ -61,19 +61,20 @@ def screen(survey: Survey) -> tuple[Counts, list[Finding]]:
     )
     days = list(_days(counts))
     tests = _Tests(survey, days)
-    found: dict[tuple[int, bool, str], tuple[_Verdict, dict[date, None]]] = {}
+    found: dict[tuple[int, bool, Fault], list[tuple[int, date, str]]] = defaultdict(list)
     for day in days:
-        for of_flow, group in (True, tests.of_flow), (False, tests.of_speed):
-            for verdict in (verdict for test in group for verdict in test(day)):
-                day.speed[verdict.rows, verdict.column] = np.nan
-                if of_flow:
-                    day.flow[verdict.rows, verdict.column] = np.nan
-                key = verdict.column, not of_flow, verdict.fault
-                found.setdefault(key, (verdict, {}))[1][day.date] = None
-    return counts, [
-        Finding(counts.stations[first.column], first.fault, tuple(dates), first.evidence)
-        for _, (first, dates) in sorted(found.items())
-    ]
+        for speed_only, group in (False, tests.of_flow), (True, tests.of_speed):
+            for column, fault, rows, evidence in (each for test in group for each in test(day)):
+                day.speed[rows, column] = np.nan
+                if not speed_only:
+                    day.flow[rows, column] = np.nan
+                found[column, speed_only, fault].append((len(day.slots[rows]), day.date, evidence))
+    findings = []
+    for (column, _, fault), cases in sorted(found.items()):
+        _, dates, _ = zip(*cases, strict=True)
+        *_, longest = max(cases, key=lambda case: case[0])
+        findings.append(Finding(counts.stations[column], fault, tuple(sorted(set(dates))), longest))
+    return counts, findings
 
 
 def _days(counts: Counts) -> Iterator[_Day]:

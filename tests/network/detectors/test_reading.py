@@ -22,7 +22,7 @@ def folder(tmp_path):
     def write(*rows, header=HEADER, **tables):
         tables = {"stations": STATIONS, "measurements": "\n".join([header, *rows]), **tables}
         for name, text in tables.items():
-            (tmp_path / f"{name}.csv").write_text(text)
+            (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
         return tmp_path
 
     return write
@@ -78,6 +78,12 @@ def test_a_table_may_be_gzipped_or_a_workbook_and_lie_in_a_sub_folder(tmp_path):
     survey = read_survey(tmp_path)
     assert survey.stations == [Station("7", "mainline", 250, 2)]
     assert_allclose([survey.counts.flow, survey.counts.speed], [[[1]], [[25.25]]])
+
+
+def test_names_match_however_their_spaces_and_accents_are_coded(folder):
+    stations = "station,position_km,lanes\nS\xfcd 1,0,2"
+    counts = read_survey(folder(*series([3600], "Su\u0308d\xa01"), stations=stations)).counts
+    assert (counts.stations, counts.flow.tolist()) == (("S\xfcd 1",), [[1]])
 
 
 def test_counts_need_no_stations_and_may_have_one_time(folder):
@@ -194,7 +200,8 @@ def day(flow=4500, fast=110, slow=30):
         ([*day(), "b,2025-03-04 06:00Z,1,90"], HEADER, ":82: times with and without a UTC offset"),
         (series([1, "many"]), HEADER, ":3: column flow: 'many' is not a number"),
         (series(["1,200,90"]), HEADER, ":2: there are more cells than headings"),
-        (["a,06:00,1,90"], HEADER, ":2: column time: '06:00' has no date"),
+        (["a,06:00,1,90"], HEADER, ":2: column time: '06:00' is no date and time"),
+        (["a,45740.25,1,90"], HEADER, ":2: column time: '45740.25' is no date and time"),
         (["a,03/04/2025 06:00,1,90"], HEADER, "is ambiguous"),
         ([",2025-03-04 06:00,1,90"], HEADER, ":2: column station: the cell is empty"),
         (series([1], "z"), HEADER, "none of its stations ('z') is in the stations table"),
