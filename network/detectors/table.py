@@ -6,6 +6,7 @@ import math
 import zlib
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
@@ -57,6 +58,11 @@ class Table:
                 heading = heading_for(Column(name, columns[name], ""))
                 raise fault(self.header, f"there is no column for {name}; head one {heading}")
         self._check_widths()
+        rows = [row.cells for row in sheet.rows]
+        self._cells = {
+            at: [cells[at] if at < len(cells) else "" for cells in rows]
+            for at, _ in self.columns.values()
+        }
 
     def place(self, row: int) -> str:
         return self.sheet.place(self.sheet.rows[row].line)
@@ -64,8 +70,7 @@ class Table:
     def texts(self, name: str) -> list[str]:
         if name not in self.columns:
             return [""] * len(self.sheet.rows)
-        at, _ = self.columns[name]
-        return [cells[at] if at < len(cells) else "" for _, cells in self.sheet.rows]
+        return self._cells[self.columns[name][0]]
 
     def read(self, name: str, parse: Callable[[str], Value], *, gaps: bool = False) -> list[Value]:
         """Each distinct cell is parsed once. `parse` raises ValueError with the cause."""
@@ -107,8 +112,8 @@ class Table:
 
     @cached_property
     def _notation(self) -> Numbers:
-        numeric = [at for at, column in self.columns.values() if column.dimension]
-        return Numbers(self.sheet.cells(*numeric), self.sheet.delimiter)
+        numeric = [self._cells[at] for at, column in self.columns.values() if column.dimension]
+        return Numbers(set(chain(*numeric)), self.sheet.delimiter)
 
     def _check_widths(self) -> None:
         """An unquoted `1,200` would shift the rest of its row into the wrong columns."""
