@@ -8,8 +8,7 @@ from network.assembly import assemble
 from network.closures import cell_diagram
 from network.diagnosis import breakdown
 from network.errors import SimulationError
-from network.graph import RoadGraph
-from network.mesh import build_mesh
+from network.mesh import Mesh
 from network.scenario import Scenario, parse_duration
 from network.wiring import wire
 from solver import loop
@@ -24,9 +23,9 @@ _SHORTEST_STEP = 1e-4
 
 
 class Engine:
-    def __init__(self, scenario: Scenario, graph: RoadGraph) -> None:
+    def __init__(self, scenario: Scenario, mesh: Mesh) -> None:
         self.scenario = scenario
-        self.mesh = build_mesh(graph, scenario)
+        self.mesh = mesh
         self.diagram = cell_diagram(self.mesh)
         self.wiring = wire(self.mesh, scenario)
         self.system = assemble(scenario, self.mesh, self.diagram, self.wiring)

@@ -60,6 +60,23 @@ def road_measures(engine: Engine) -> RoadMeasures:
     )
 
 
+def detector_measures(engine: Engine) -> tuple[Floats, Floats, Floats]:
+    """By interval and detector: flow at the very point; speed and density per lane of its cell."""
+    mesh, records, listed = engine.mesh, engine.system.records, engine.scenario.detectors
+    span = np.diff(records.end, prepend=0.0)[:, None]
+    points = np.array([mesh.locate(each.road, each.at) for each in listed]).reshape(-1, 2)
+    cell, into = points[:, 0].astype(int), points[:, 1]
+    road = [mesh.index[each.road] for each in listed]
+    # As for a road's measures: its own free time, and its share of the cell's delay.
+    lanes, free_speed = mesh.by_road("lanes")[road], mesh.by_road("free_speed")[road]
+    storage = lanes * mesh.by_road("jam_density_per_lane")[road] / engine.diagram.jam_density[cell]
+    left = records.left[:, cell]
+    excess = records.presence[:, cell] - left / engine.diagram.free_speed[cell]
+    presence = left / free_speed + excess * storage
+    flow = passing(records, cell, into) / span
+    return flow, mean_speed(left, presence, free_speed), presence / span / lanes
+
+
 def passing(records: Records, cell: Whole, into: Floats) -> Floats:
     """By interval, the vehicles that passed points so far (0 to 1) into their cells."""
     return (1 - into) * records.entered[:, cell] + into * records.left[:, cell]

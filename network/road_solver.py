@@ -5,6 +5,7 @@ import numpy as np
 from network.engine import Engine
 from network.graph import build_graph
 from network.measures import along_pieces, present_speed
+from network.mesh import build_mesh
 from network.reporting.units import shown_units
 from network.scenario import Road
 from network.scenario.resolved import Timeline
@@ -81,7 +82,7 @@ class RoadSolver:
         own_parts = {"roads": [road], "timeline": timeline, "restrictions": events}
         shared_parts = ("meters", "alineas", "signals", "variable_limits", "routes", "detectors")
         scenario = network.scenario.model_copy(update=own_parts | {key: [] for key in shared_parts})
-        alone = Engine(scenario, build_graph(scenario))
+        alone = Engine(scenario, build_mesh(build_graph(scenario), scenario))
 
         pieces, own = network.mesh.pieces, self._own
         ends = np.append(pieces.start[own], road.length)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from network import steering
 from network.engine import Engine, Progress
 from network.graph import build_graph
+from network.mesh import build_mesh
 from network.reporting import report
 from network.result import Result
 from network.road_solver import RoadSolver
@@ -36,9 +37,8 @@ class Simulation:
         self._assigned = _assign(self.scenario, progress) if self.scenario.trips else None
         self.graph = build_graph(self.scenario)
         """A MultiDiGraph. Each edge has its road's id as key, and a `solver`."""
-        self._engine = Engine(
-            self._assigned.scenario if self._assigned else self.scenario, self.graph
-        )
+        solved = self._assigned.scenario if self._assigned else self.scenario
+        self._engine = Engine(solved, build_mesh(self.graph, solved))
         for *_, edge in self.graph.edges(data=True):
             edge["solver"] = RoadSolver(self._engine, edge["road"])
 

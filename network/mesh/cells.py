@@ -1,7 +1,7 @@
 """The cells of all chains in flat arrays, and their overlap with the roads."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -52,6 +52,11 @@ class Mesh:
         if name not in self._properties:
             self._properties[name] = floats([getattr(road, name) for road in self.roads])
         return self._properties[name]
+
+    def with_roads(self, changed: Mapping[str, Road]) -> "Mesh":
+        """The same cells under other diagrams. No road may change its length or grow faster."""
+        roads = [changed.get(road.id, road) for road in self.roads]
+        return replace(self, roads=roads, _properties={})
 
     def cell_mean(self, by_road: Floats) -> Floats:
         """Each cell's mean by length over the roads that it spans."""

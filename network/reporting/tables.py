@@ -12,8 +12,8 @@ from network.level_of_service import level_of_service
 from network.measures import (
     RoadMeasures,
     along_pieces,
+    detector_measures,
     mean_speed,
-    passing,
     present_speed,
     simulated_scale,
 )
@@ -54,25 +54,14 @@ def roads(engine: Engine, measures: RoadMeasures) -> Columns:
 
 
 def detectors(engine: Engine) -> Columns:
-    """Flow at the very point; speed and density of the cell around it."""
-    mesh, records, listed = engine.mesh, engine.system.records, engine.scenario.detectors
     km, hour = shown_units(engine.scenario)
-    span = _spans(engine)
-    points = np.array([mesh.locate(each.road, each.at) for each in listed]).reshape(-1, 2)
-    cell, into = points[:, 0].astype(int), points[:, 1]
-    road = [mesh.index[each.road] for each in listed]
-    # As for a road's measures: its own free time, and its share of the cell's delay.
-    lanes, free_speed = mesh.by_road("lanes")[road], mesh.by_road("free_speed")[road]
-    storage = lanes * mesh.by_road("jam_density_per_lane")[road] / engine.diagram.jam_density[cell]
-    left = records.left[:, cell]
-    excess = records.presence[:, cell] - left / engine.diagram.free_speed[cell]
-    presence = left / free_speed + excess * storage
+    flow, speed, density = detector_measures(engine)
     values = {
-        "flow_veh_h": passing(records, cell, into) / span * hour,
-        "speed_km_h": mean_speed(left, presence, free_speed) * hour / km,
-        "density_veh_km_lane": presence / span / lanes * km,
+        "flow_veh_h": flow * hour,
+        "speed_km_h": speed * hour / km,
+        "density_veh_km_lane": density * km,
     }
-    return _by_interval(engine, "detector", [each.id for each in listed], values)
+    return _by_interval(engine, "detector", [d.id for d in engine.scenario.detectors], values)
 
 
 def meters(engine: Engine) -> Columns:

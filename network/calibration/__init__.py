@@ -1,0 +1,97 @@
+"""Fit a corridor to what its detectors measured.
+
+each station's diagram → first guess → search by simulation → an ordinary scenario
+"""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from time import monotonic
+from typing import NamedTuple
+
+from network.calibration.parameters import LEAST_VALUES, Parameters
+from network.calibration.search import minimise
+from network.calibration.trials import Day, Trials
+from network.corridor.layout import Corridor
+from network.corridor.loads import Document, Writer, interval_edges, read_loads, with_loads
+from network.corridor.period import calibration_entry, counts_during, on_day
+from network.corridor.sources import require_stations
+from network.detectors.counts import Counts
+from network.errors import Problem, ScenarioError
+from network.scenario import Road, Scenario, load
+
+
+class Fit(NamedTuple):
+    scenario: Scenario
+    capacity_drop: float
+    parameters: int
+    runs: int
+
+
+def calibrate(
+    scenario: Scenario,
+    counts: Counts,
+    other_days: Iterable[date] = (),
+    *,
+    capacity_drop: float | None = None,
+    budget: float,
+    seed: int = 0,
+    progress: Callable[[float], object] = lambda _: None,
+) -> Fit:
+    """Fit to the scenario's own day and any others, in about `budget` seconds.
+
+    `counts` must be screened. `capacity_drop` is fitted too, unless it is given.
+    """
+    began = monotonic()
+    require_stations(scenario, counts)
+    corridor, own_day = Corridor.of(scenario), scenario.clock.begins.date()
+    others = sorted(set(other_days) - {own_day})
+    dates = sorted({own_day, *others, *scenario.fitted_days})
+    counted = counts_during(corridor, counts, scenario.clock)
+    scenario = load(
+        scenario.document | {"calibration": calibration_entry(dates, counted, scenario.clock)}
+    )
+    days = [
+        _day(each, corridor, counts)
+        for each in (scenario, *(on_day(scenario, counts, day) for day in others))
+    ]
+    parameters = Parameters.first_guess(
+        corridor, [day.measured for day in days], days[0].loads, capacity_drop
+    )
+
+    trials = Trials(parameters, days)
+    left = max(budget - (monotonic() - began), 1e-3)
+    best, tries = minimise(trials, parameters.bounds(), seed, left, progress)
+    links, loads = parameters.links(best), parameters.corrected(best, days[0].loads)
+    document = scenario.document | {
+        "roads": _with_diagrams(scenario, links),
+        **with_loads(scenario, corridor, loads, Writer(scenario.clock, counts.interval)),
+    }
+    return Fit(load(document), links[0].capacity_drop, best.size, tries * len(days))
+
+
+def _day(scenario: Scenario, corridor: Corridor, counts: Counts) -> Day:
+    measured = counts.of(corridor.stations).window(scenario.clock.begins, scenario.duration)
+    usable = (measured.flow > 0) & (measured.speed > 0)
+    if usable[:, : len(corridor.posts)].sum(axis=0).max() < LEAST_VALUES:
+        cause = f"no station measured enough speeds on {scenario.clock.begins:%Y-%m-%d} to fit to"
+        raise ScenarioError([Problem("", cause)])
+    edges = interval_edges(scenario.duration, counts.interval)
+    return Day(scenario, read_loads(scenario, corridor, edges), measured)
+
+
+def _with_diagrams(scenario: Scenario, links: list[Road]) -> list[Document]:
+    cars = scenario.cars_per_vehicle
+    fitted = {
+        link.id: {
+            "free_speed": f"{link.free_speed * 3.6:.1f} km/h",
+            "critical_speed": f"{link.critical_speed * 3.6:.1f} km/h",
+            "capacity_per_lane": round(link.capacity_per_lane * cars * 3600),
+            "jam_density_per_lane": f"{link.jam_density_per_lane * cars * 1000:.1f} veh/km",
+            "capacity_drop": f"{link.capacity_drop:.1%}",
+        }
+        for link in links
+    }
+    return [
+        entry | fitted.get(road.id, {})
+        for road, entry in zip(scenario.roads, scenario.document["roads"], strict=True)
+    ]

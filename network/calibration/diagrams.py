@@ -1,0 +1,48 @@
+"""Fit a fundamental diagram to what one station measured."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from network.detectors.counts import Floats
+
+_KM_H, _VEH_H, _VEH_KM = 1 / 3.6, 1 / 3600, 1 / 1000
+
+
+class LaneDiagram(NamedTuple):
+    free_speed: float
+    speed_ratio: float
+    """Critical speed over free speed."""
+    capacity: float
+    jam_density: float
+
+    def speed(self, density: Floats) -> Floats:
+        critical_speed = self.speed_ratio * self.free_speed
+        critical = self.capacity / critical_speed
+        free = self.free_speed - (self.free_speed - critical_speed) * density / critical
+        wave_speed = self.capacity / (self.jam_density - critical)
+        congested = wave_speed * (self.jam_density / density.clip(critical) - 1)
+        return np.where(density <= critical, free, congested)
+
+
+LEAST = LaneDiagram(60 * _KM_H, 0.6, 1000 * _VEH_H, 80 * _VEH_KM)
+MOST = LaneDiagram(140 * _KM_H, 1.0, 2800 * _VEH_H, 200 * _VEH_KM)
+"""The range that roads are known to have. No fit leaves it."""
+_SCATTER = 5 * _KM_H
+_PULL = 3.0
+"""Towards the starting values. It decides only what the measurements leave open."""
+
+
+def fit_diagram(flow: Floats, speed: Floats, start: LaneDiagram) -> LaneDiagram:
+    """Robust least squares of speed on density. `flow` is per lane."""
+    least, most = np.array(LEAST), np.array(MOST)
+    first = (np.clip(start, least, most) - least) / (most - least)
+    density = flow / speed
+
+    def misfit(place: Floats) -> Floats:
+        diagram = LaneDiagram(*(least + place * (most - least)))
+        return np.append((diagram.speed(density) - speed) / _SCATTER, _PULL * (place - first))
+
+    best = least_squares(misfit, first, bounds=(0, 1), loss="soft_l1").x
+    return LaneDiagram(*(least + best * (most - least)).tolist())

@@ -1,0 +1,119 @@
+"""Minimise a sum of squares that comes from simulation, within bounds and a time budget.
+
+The optimiser is SciPy's trust-region reflective method. It learns from every residual of every
+run, so it needs hundreds of times fewer runs than a search that sees only their sum. But a queue
+forms or does not, which leaves the cost with flats and false valleys. Hence the differences are
+taken over whole steps, the first rounds see blurred residuals, and each later round starts from
+a random point near the best so far.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import chain, repeat
+from time import monotonic
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from network.calibration.team import Residuals, Team
+from network.detectors.counts import Floats
+
+_BLURS = (2400.0, 1200.0, 600.0, 0.0)
+_TRIES_IN_A_ROUND = 14
+_PATIENCE = 6
+"""The search ends after so many rounds in a row that gain less than `_WORTHWHILE`."""
+_WORTHWHILE = 0.002
+_SCATTER = 0.7
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def minimise(
+    residuals: Residuals,
+    bounds: tuple[Floats, Floats],
+    seed: int,
+    budget: float,
+    progress: Callable[[float], object],
+) -> tuple[Floats, int]:
+    """The best vector found from 0, and the number of tries. `progress` gets the budget's share."""
+    with Team(residuals) as team:
+        search = _Search(residuals, bounds, seed, budget, progress, team)
+        with suppress(_OutOfTimeError):
+            search.run()
+    return search.best, search.tries
+
+
+class _Search:
+    def __init__(
+        self,
+        residuals: Residuals,
+        bounds: tuple[Floats, Floats],
+        seed: int,
+        budget: float,
+        progress: Callable[[float], object],
+        team: Team,
+    ) -> None:
+        self._residuals, self._bounds, self._team = residuals, bounds, team
+        self._began, self._budget, self._progress = monotonic(), budget, progress
+        self._random = np.random.default_rng(seed)
+        self.best, self.tries = np.zeros_like(bounds[0]), 1
+        self._least_cost = float(np.square(residuals(self.best, 0.0)).sum())
+
+    def run(self) -> None:
+        vector = self.best
+        for blur in _BLURS:
+            vector = self._descend(vector, blur)
+        idle = 0
+        for blur in chain.from_iterable(repeat(_BLURS[-2:])):
+            before = self._least_cost
+            if blur:
+                vector = self.best + self._random.normal(0, _SCATTER, self.best.size)
+            vector = self._descend(vector, blur)
+            idle = 0 if self._least_cost < before * (1 - _WORTHWHILE) else idle + 1
+            if idle == _PATIENCE:
+                return
+
+    def _descend(self, start: Floats, blur: float) -> Floats:
+        """SciPy sizes its first trust region by the start, so search for the change from there."""
+        least, most = self._bounds
+        start = start.clip(least + 1e-6, most - 1e-6)
+        found = least_squares(
+            lambda change: self._visit(start + change, blur),
+            np.zeros_like(start),
+            jac=lambda change: self._slopes(start + change, blur),
+            bounds=(least - start, most - start),
+            x_scale=3.0,
+            max_nfev=_TRIES_IN_A_ROUND,
+            xtol=1e-2,
+            ftol=1e-3,
+        )
+        end: Floats = start + found.x
+        return end
+
+    def _visit(self, vector: Floats, blur: float) -> Floats:
+        self._watch_the_clock()
+        sharp = self._residuals(vector, 0.0)
+        if (cost := float(np.square(sharp).sum())) < self._least_cost:
+            self.best, self._least_cost = vector, cost
+        self.tries += 1
+        return self._residuals(vector, blur) if blur else sharp
+
+    def _slopes(self, vector: Floats, blur: float) -> Floats:
+        """One step in each parameter, up or down at random, so that no kink is always missed."""
+        least, most = self._bounds
+        steps = self._random.choice([-1.0, 1.0], vector.size) * (1.0 if blur else 0.5)
+        steps = np.where((vector + steps < least) | (vector + steps > most), -steps, steps)
+        rows = []
+        for row in self._team.evaluate([vector, *(vector + np.diag(steps))], blur):
+            rows.append(row)
+            self._watch_the_clock()
+        self.tries += len(rows)
+        slopes: Floats = (np.array(rows[1:]) - rows[0]).T / steps
+        return slopes
+
+    def _watch_the_clock(self) -> None:
+        if (spent := (monotonic() - self._began) / self._budget) > 1:
+            raise _OutOfTimeError
+        self._progress(spent)
