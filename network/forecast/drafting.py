@@ -13,12 +13,14 @@ from network.detectors.counts import Counts
 from network.errors import Problem, ScenarioError
 from network.forecast.evidence import Evidence, gather
 from network.forecast.lines import Layout
-from network.forecast.profile import profile_warnings, road_flows
-from network.forecast.scaling import AHEAD, Scaling
+from network.forecast.profile import fitted_counts, profile_warnings, road_flows
+from network.forecast.scaling import AHEAD, Scaling, usual_flow
 from network.forecast.state import exit_speeds, initial_traffic
 from network.scenario import Scenario, Steps, load
 from network.scenario.wording import listed, quoted
 
+_BLIND_WARM_UP = 7200.0
+"""With no measured traffic to start from, the profile needs this long to build its own queues."""
 _NO_LIMIT = 500.0
 """In km/h. A series has no word for an exit that drains freely."""
 
@@ -39,28 +41,32 @@ def forecast(
         cause = "a forecast needs some, each with the id of the station that counts there"
         raise ScenarioError([Problem("detectors", cause)])
     due = due.astimezone(counts.zone)
-    usual = _laid_over(document, due, warm_up, horizon, warm_up=f"{warm_up} s")
+    usual = _laid_over(document, due, warm_up, horizon)
     layout, stations = Layout(usual), [detector.id for detector in usual.detectors]
     evidence = gather(counts, stations, due, warm_up)
-    before = _laid_over(document, due, -evidence.edges[0], horizon, warm_up="0 s")
-    flows = road_flows(before, layout, evidence.edges - evidence.edges[0])
-    profile = np.column_stack([flows[detector.road] for detector in usual.detectors])
-    scaling = Scaling(evidence, layout, profile)
+    if not evidence.fresh().any():
+        warnings = [_without_counts(evidence, due), *profile_warnings(usual)]
+        interval = usual.output.interval
+        longer = max(warm_up, math.ceil(_BLIND_WARM_UP / interval) * interval)
+        return Forecast(_laid_over(document, due, longer, horizon), warnings)
 
-    draft, warnings = deepcopy(usual.document), list(profile_warnings(usual))
-    if evidence.fresh().any():
-        warnings += _shortcomings(evidence, stations, scaling)
-        _scale_demand(draft, usual, layout, scaling)
-        _limit_exits(draft, usual, exit_speeds(usual, evidence, layout))
-        level = scaling.factors([]).at(-warm_up)
-    else:
-        warnings.insert(0, _without_counts(evidence, due))
-        evidence, level = evidence._replace(speed=np.full_like(evidence.speed, np.nan)), 1.0
-    row = int((evidence.edges[:-1] <= -warm_up).sum()) - 1
+    edges = evidence.edges - evidence.edges[0]
+    lately = _laid_over(document, due, edges[-1], horizon, warm_up="0 s")
+    flows = road_flows(lately, layout, edges)
+    profile = np.column_stack([flows[detector.road] for detector in usual.detectors])
+    expected = usual_flow(fitted_counts(lately, edges), evidence.earlier_flow, profile)
+    scaling = Scaling(evidence, layout, expected)
+
+    draft = deepcopy(usual.document)
+    draft.pop("calibration", None)  # its counts no longer go with the demand
+    _scale_demand(draft, usual, layout, scaling)
+    _limit_exits(draft, usual, exit_speeds(usual, evidence, layout))
+    row, level = (evidence.edges[1:-1] <= -warm_up).sum(), scaling.factors([]).at(-warm_up)
     at_start = {road: level * flow[row] for road, flow in flows.items()}
     initial = initial_traffic(evidence, layout, -warm_up, at_start)
     for written, road in zip(draft["roads"], usual.roads, strict=True):
         written["initial"] = initial[road.id]
+    warnings = [*_shortcomings(evidence, stations, scaling), *profile_warnings(usual)]
     return Forecast(load(draft), warnings)
 
 
@@ -68,8 +74,9 @@ def _laid_over(
     document: Mapping[str, Any], due: datetime, before: float, after: float, **more: str
 ) -> Scenario:
     start = (due.astimezone(UTC) - timedelta(seconds=before)).astimezone(due.tzinfo)
-    period = {"start": start.isoformat(), "duration": f"{before + after} s"}
-    return load(document, set={**period, "timezone": str(due.tzinfo), **more})
+    clock = {"start": start.isoformat(), "timezone": str(due.tzinfo)}
+    period = {"duration": f"{before + after:.12g} s", "warm_up": f"{before:.12g} s"}
+    return load(document, set=clock | period | more)
 
 
 def _scale_demand(draft: dict[str, Any], usual: Scenario, layout: Layout, scaling: Scaling) -> None:
@@ -116,7 +123,7 @@ def _shortcomings(evidence: Evidence, stations: list[str], scaling: Scaling) -> 
         )
     if not scaling.comparable:
         yield "no usual flow is known at the working detectors, so demand is the profile's"
-    elif (bounded := float(np.clip(scaling.level, *AHEAD))) != scaling.level:
+    elif abs((bounded := float(np.clip(scaling.level, *AHEAD))) - scaling.level) >= 0.01:
         yield f"traffic is {scaling.level:.0%} of the usual, but the forecast takes {bounded:.0%}"
 
 

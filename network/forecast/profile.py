@@ -39,6 +39,17 @@ def road_flows(scenario: Scenario, layout: Layout, edges: Floats) -> dict[str, F
     return dict(zip(place, flows, strict=True))
 
 
+def fitted_counts(scenario: Scenario, edges: Floats) -> Floats:
+    """What each detector counted on the day that the demand was fitted to, or else NaN."""
+    counts, unknown = scenario.calibration.counts, np.full(len(edges) - 1, np.nan)
+    return np.column_stack(
+        [
+            _means(counts[one.id].over(scenario.clock), edges) if one.id in counts else unknown
+            for one in scenario.detectors
+        ]
+    )
+
+
 def _means(steps: Steps, edges: Floats) -> Floats:
     times = np.append(steps.times, max(edges[-1], steps.times[-1]))
     total = np.append(0, np.cumsum(np.diff(times) * steps.values))

@@ -1,5 +1,6 @@
 """Today's traffic as a multiple of the usual."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,7 +17,7 @@ AHEAD = (0.5, 1.5)
 _MEASURED = (0.1, 3.0)
 _RECENT = 1800.0
 _ALIKE = 4 / 3
-"""Earlier days that differ from the profile by more than this factor are not what it describes."""
+"""Other days that differ from the profile by more than this factor are not what it describes."""
 
 
 def queue_speed(road: Road) -> float:
@@ -24,47 +25,65 @@ def queue_speed(road: Road) -> float:
     return min(road.critical_speed, 0.7 * road.free_speed)
 
 
+def usual_flow(fitted: Floats, earlier: Floats, profile: Floats) -> Floats:
+    """What to hold today's counts against. Other counts of the same detectors come first: they
+    share today's errors, so the ratio leaves the corrections in the scenario's demand alone."""
+    usual = profile
+    for counted in earlier, fitted:
+        both = (counted > 0) & (profile > 0)
+        if not both.any() or 1 / _ALIKE <= _median_ratio(counted, profile, both) <= _ALIKE:
+            usual = np.where(np.isfinite(counted), counted, usual)
+    return usual
+
+
 class Scaling:
     """Factors on demand, by seconds from the due time."""
 
-    def __init__(self, evidence: Evidence, layout: Layout, profile: Floats) -> None:
-        """`profile` is the flow that the scenario's own demand sends past each detector."""
-        self._edges, self._flow = evidence.edges, evidence.flow
-        self._usual = _usual(evidence.earlier_flow, profile)
-        self._counted = np.isfinite(self._flow) & (self._usual > 0)
+    def __init__(self, evidence: Evidence, layout: Layout, usual: Floats) -> None:
+        self._edges, self._flow, self._usual = evidence.edges, evidence.flow, usual
+        self._counted = np.isfinite(self._flow) & (usual > 0)
         self._held = _held_back(evidence.speed, layout)
         self._recent = np.flatnonzero(self._edges[1:] > -_RECENT).tolist()
-        everywhere = range(len(layout.detectors))
         self.comparable = bool(self._counted[self._recent].any())
-        self._past = [1.0]
+        everywhere, latest = range(len(layout.detectors)), 1.0
+        self._past = []
         for row in range(len(self._flow)):
-            self._past.append(self._ratio([row], everywhere, self._past[-1]))
-        self.level = self._ratio(self._recent, everywhere, self._past[-1])
+            self._past.append(latest := self._ratio([row], everywhere, latest))
+        self.level = self._lasting(everywhere, 1.0, latest)
         """Of the whole corridor lately, before any bound."""
 
     def factors(self, columns: Sequence[int]) -> Steps:
         """For an entry with these detectors of its own. Without any, it follows the corridor."""
-        past = [self._ratio([row], columns, other) for row, other in enumerate(self._past[1:])]
-        ahead = self._ratio(self._recent, columns, self.level)
+        past = [self._ratio([row], columns, other) for row, other in enumerate(self._past)]
+        ahead = self._lasting(columns, self.level, self.level)
         values = [*np.clip(past, *_MEASURED).tolist(), float(np.clip(ahead, *AHEAD))]
         return Steps(self._edges.tolist(), values)
 
+    def _lasting(self, columns: Sequence[int], expected: float, otherwise: float) -> float:
+        """The recent ratio, unless chance explains it. Near capacity, a little makes a queue."""
+        ratio = self._ratio(self._recent, columns, otherwise)
+        return ratio if abs(ratio - expected) > self._chance(self._recent, columns) else expected
+
     def _ratio(self, rows: Sequence[int], columns: Sequence[int], otherwise: float) -> float:
         """What passes a queue is only a lower bound on what wants to."""
-        block = np.ix_(np.array(rows), np.array(columns, dtype=int))
-        flow, usual = self._flow[block], self._usual[block]
-        counted, held = self._counted[block], self._held[block]
-        if (free := counted & ~held).any():
+        block = _block(rows, columns)
+        flow, usual, counted = self._flow[block], self._usual[block], self._counted[block]
+        if (free := counted & ~self._held[block]).any():
             return _median_ratio(flow, usual, free)
-        return max(otherwise, _median_ratio(flow, usual, counted)) if counted.any() else otherwise
+        least = _median_ratio(flow, usual, counted) if counted.any() else 0.0
+        return least if least > otherwise + self._chance(rows, columns) else otherwise
+
+    def _chance(self, rows: Sequence[int], columns: Sequence[int]) -> float:
+        """Two standard deviations of the ratio of two Poisson counts, at the busiest detector:
+        the others see much the same vehicles."""
+        block = _block(rows, columns)
+        flows = self._usual[block].sum(axis=0, where=self._counted[block])
+        vehicles = flows.max(initial=0) * (self._edges[1] - self._edges[0])
+        return 2 * math.sqrt(2 / vehicles) if vehicles else 0.0
 
 
-def _usual(earlier: Floats, profile: Floats) -> Floats:
-    """Earlier counts where there are any: they share today's errors, which a fit has corrected."""
-    both = (earlier > 0) & (profile > 0)
-    if both.any() and not 1 / _ALIKE <= _median_ratio(earlier, profile, both) <= _ALIKE:
-        return profile
-    return np.where(np.isfinite(earlier), earlier, profile)
+def _block(rows: Sequence[int], columns: Sequence[int]) -> tuple[NDArray[np.intp], ...]:
+    return np.ix_(np.array(rows, dtype=np.intp), np.array(columns, dtype=np.intp))
 
 
 def _median_ratio(flow: Floats, usual: Floats, chosen: NDArray[np.bool_]) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from network.forecast.evidence import FRESH, Evidence
 from network.forecast.lines import REACH, Layout, Line
+from network.forecast.scaling import queue_speed
 from network.scenario import Road, Scenario, Steps
 
 _SHORTEST = 0.01
@@ -55,7 +56,14 @@ def _nearest(
 
 
 def _stretch(road: Road, near: float, far: float, flow: float, speed: float) -> dict[str, Any]:
-    density = min(flow / speed / road.lanes, road.jam_density_per_lane)
+    """A queue gets the density at which the road's own diagram has that speed. Flow over speed
+    is often too low there, and such a queue would dissolve within minutes."""
+    jam, capacity = road.jam_density_per_lane, road.capacity_per_lane
+    if speed < queue_speed(road):
+        wave = capacity / (jam - capacity / road.critical_speed)
+        density = jam * wave / (wave + speed)
+    else:
+        density = min(flow / speed / road.lanes, capacity / road.critical_speed)
     return {
         "between": [f"{near:.12g} m", f"{far:.12g} m"],
         "density": f"{math.floor(density * 1e6) / 1e3:g} veh/km",

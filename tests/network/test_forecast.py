@@ -85,6 +85,20 @@ def test_earlier_days_of_the_same_kind_keep_a_fitted_correction():
     assert demand(made(joined(*history, counted(1.1, up=2970)))) == [3300, 660, 330]
 
 
+def test_the_counts_of_the_fitted_day_come_before_those_of_others():
+    fitted = {"counts": {"up": {"06:00": 2500, "06:30": 2700}}}
+    counts = joined(counted(end=DUE - timedelta(days=3)), counted(1.1, up=2970))
+    result = made(counts, calibration=fitted)
+    assert (demand(result, at=0), demand(result)) == ([3564, 660, 330], [3300, 660, 330])
+
+
+def test_a_difference_that_chance_explains_is_not_carried_ahead():
+    """300 vehicles take the ramp in half an hour, so the ratio scatters by √(2/300), or 8 %."""
+    result = made(counted(ramp=690))
+    assert (demand(result, at=0), demand(result)) == ([3000, 690, 300], [3000, 600, 300])
+    assert demand(made(counted(ramp=702))) == [3000, 702, 300]
+
+
 def test_a_weekday_profile_is_scaled_down_on_a_usual_sunday():
     sunday = DUE - timedelta(days=1)
     counts = joined(counted(0.6, end=sunday - timedelta(days=7)), counted(0.6, end=sunday))
@@ -122,7 +136,9 @@ def test_a_standing_queue_is_there_from_the_start():
     west, centre, *_, ramp = result.scenario.roads
     # The border between `up` and `mid` lies halfway, 500 m before the end of `west`.
     assert [part.between for part in west.initial] == [(0, 3500), (3500, 4000)]
-    assert [part.density * 1000 for part in west.initial] == pytest.approx([10, 80], abs=1e-3)
+    wave = 2100 / (140 - 2100 / 85)
+    densities = [3000 / 100 / 3, 140 * wave / (wave + 15)]
+    assert [part.density * 1000 for part in west.initial] == pytest.approx(densities, abs=1e-3)
     assert ramp.initial[0].density * 1000 == pytest.approx(300 / 110, abs=1e-3)
     _, beyond = result.scenario.exit_limits()["east"]
     assert [beyond.at(0) * 3.6, beyond.at(300) * 3.6] == pytest.approx([15, 500])
@@ -134,8 +150,8 @@ def test_a_standing_queue_is_there_from_the_start():
 )
 def test_without_fresh_counts_it_runs_on_the_profile(age, cause):
     result = made(counted(1.3, end=DUE - timedelta(minutes=age)))
-    assert demand(result, at=0) == [3000, 600, 300]
-    assert demand(result) == [3000, 600, 300]
+    assert (result.scenario.warm_up, result.scenario.duration) == (7200, 10_800)
+    assert result.scenario.document["demand"] == CORRIDOR["demand"]
     [warning] = result.warnings
     assert cause in warning
     assert warning.endswith("2025-03-31 07:00 CEST, so this forecast runs on the profile alone")

@@ -176,7 +176,7 @@ def test_a_replayed_day_gives_forecasts_that_know_nothing_of_later_counts(servic
     assert live["vehicles"]["demanded"] == pytest.approx(1.5 * 3600)
 
     stale = fire("stale", 13)
-    assert stale["vehicles"]["demanded"] == pytest.approx(1.5 * 2000)
+    assert stale["vehicles"]["demanded"] == pytest.approx(3000 + 2 * 2000)  # from 11:00
     [warning] = stale["warnings"]
     assert warning.endswith("runs on the profile alone")
     assert client.history("stale")[0]["reason"] == warning

@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import sys
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from sqlalchemy import create_engine, inspect, text
 import service.store
 from service.errors import ServiceError
 from service.settings import Settings
-from service.store import sweep_models  # noqa: F401 - adds its tables to Base
+from service.store import schedules
 from service.store.database import Database
 from service.store.models import Base
 from tests.builders import road, scenario
@@ -30,17 +31,24 @@ SUMMARY = {
 }
 
 
-def write_first_version(url):
-    """One finished and one running run, in the tables of the first migration."""
-    arrays = io.BytesIO()
-    np.savez_compressed(arrays, road=["a", "a"], x_km=[0.05, 0.15], speed_km_h=[101.0, 102.0])
-    values = {"document": json.dumps(DOCUMENT), "summary": json.dumps(SUMMARY)}
+@contextmanager
+def at_version(url, version):
     config = Config()
     config.set_main_option("script_location", str(Path(service.store.__path__[0], "migrations")))
     engine = create_engine(url)
     with engine.begin() as connection:
         config.attributes["connection"] = connection
-        command.upgrade(config, "0001")
+        command.upgrade(config, version)
+        yield connection
+    engine.dispose()
+
+
+def write_first_version(url):
+    """One finished and one running run, in the tables of the first migration."""
+    arrays = io.BytesIO()
+    np.savez_compressed(arrays, road=["a", "a"], x_km=[0.05, 0.15], speed_km_h=[101.0, 102.0])
+    values = {"document": json.dumps(DOCUMENT), "summary": json.dumps(SUMMARY)}
+    with at_version(url, "0001") as connection:
         run = (
             "INSERT INTO runs (id, scenario, document_hash, status, attempt, progress, created_at,"
             " summary) VALUES ('{}', 'old', 'h', '{}', 1, 1, '2025-01-02 03:04:05.000000', {})"
@@ -56,7 +64,6 @@ def write_first_version(url):
             "INSERT INTO arrays VALUES (1, 'final', :npz)",
         ):
             connection.execute(text(statement), values | {"npz": arrays.getvalue()})
-    engine.dispose()
 
 
 def test_a_database_of_the_first_migration_opens_whole(serve, database_url, tmp_path):
@@ -72,6 +79,23 @@ def test_a_database_of_the_first_migration_opens_whole(serve, database_url, tmp_
             assert len(table("done")) == 0
         assert client.final("done")["speed_km_h"].tolist() == [101, 102]
         assert client.wait("busy", timeout=200)["vehicles"]["demanded"] == pytest.approx(50)
+
+
+def test_a_schedule_from_before_forecasts_keeps_its_window_and_history(database_url, tmp_path):
+    write_first_version(database_url)
+    when = "'2025-01-02 03:00:00.000000'"
+    with at_version(database_url, "0005") as connection:
+        for statement in (
+            "INSERT INTO scenarios VALUES ('old', 1)",
+            "INSERT INTO schedules"
+            f" VALUES (1, 's', 'old', '0 3 * * *', 'UTC', '-1 h', NULL, 5, NULL, {when})",
+            f"INSERT INTO due_times VALUES (1, {when}, 'fired', NULL, 1)",
+        ):
+            connection.exec_driver_sql(statement)
+    with closing(Database.open(Settings(tmp_path, database_url))) as database:
+        schedule, last_due, _ = schedules.get(database, "s")
+    assert (schedule.window_start, schedule.forecast_horizon, schedule.keep) == ("-1 h", None, 5)
+    assert (last_due.run, last_due.status) == ("done", "succeeded")
 
 
 def test_migrations_match_the_models(database):
