@@ -6,6 +6,7 @@ from pathlib import Path
 
 BENCHMARKS = [
     "corridor",
+    "calibration",
     "controls",
     "imports",
     "page",

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from network.calibration.parameters import LEAST_VALUES, Parameters
 from network.calibration.search import minimise
 from network.calibration.trials import Day, Trials
+from network.corridor.evidence import queue_times
 from network.corridor.layout import Corridor
 from network.corridor.loads import Document, Writer, interval_edges, read_loads, with_loads
 from network.corridor.period import calibration_entry, counts_during, on_day
@@ -47,9 +48,8 @@ def calibrate(
     others = sorted(set(other_days) - {own_day})
     dates = sorted({own_day, *others, *scenario.fitted_days})
     counted = counts_during(corridor, counts, scenario.clock)
-    scenario = load(
-        scenario.document | {"calibration": calibration_entry(dates, counted, scenario.clock)}
-    )
+    record = calibration_entry(dates, counted, queue_times(corridor, counted), scenario.clock)
+    scenario = load(scenario.document | {"calibration": record})
     days = [
         _day(each, corridor, counts)
         for each in (scenario, *(on_day(scenario, counts, day) for day in others))

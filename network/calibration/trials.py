@@ -48,8 +48,8 @@ class Errors(NamedTuple):
         speed = smoothed(self.speed, blur / self.interval) / _SPEED_ERROR
         flow = smoothed(self.flow, _FLOW_SMOOTHING / self.interval) / _FLOW_ERROR
         errors = np.concatenate([speed[np.isfinite(speed)], flow[np.isfinite(flow)]])
-        robust: Floats = errors * np.sqrt(2 / (1 + np.sqrt(1 + errors**2)))
-        return robust * np.sqrt(self.interval / 300)
+        robust: Floats = errors * np.sqrt(2 / (1 + np.sqrt(1 + errors**2)) * self.interval / 300)
+        return robust
 
 
 class Trials:

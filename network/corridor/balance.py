@@ -42,8 +42,6 @@ class Evidence(NamedTuple):
     """By tap: the load to assume where it is not counted."""
     doubt: Floats
     """By tap: the standard error of the flow under that load."""
-    trust: Floats
-    """By post: 1, or less where its counts say little about demand."""
 
 
 def balance(corridor: Corridor, evidence: Evidence, interval: float) -> Floats:
@@ -59,7 +57,7 @@ def balance(corridor: Corridor, evidence: Evidence, interval: float) -> Floats:
     spread = np.where(np.isnan(ramps), evidence.doubt, _error(guess))
     incidence = corridor.incidence()[[post.link for post in corridor.posts]]
     misfit = smoothed(mainline - guess @ incidence.T, _SMOOTHING / interval)
-    weight = np.nan_to_num(evidence.trust / _error(mainline))
+    weight = np.nan_to_num(1 / _error(mainline))
     target = np.nan_to_num(misfit) + guess @ incidence.T
 
     flows = _least_squares(incidence, target, weight, guess, spread)

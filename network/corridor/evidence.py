@@ -1,6 +1,7 @@
 """What a period's counts say about a corridor's demand: by themselves, or beside a fitted day's."""
 
 import warnings
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,13 +10,19 @@ from network.corridor.layout import Corridor
 from network.corridor.signals import bridged, smoothed
 from network.detectors.counts import Counts, Floats
 
+Size = TypeVar("Size", float, Floats)
+
 _HOUR = 3600.0
 _RAMP_DOUBT = 300 / _HOUR
 """For each lane of a ramp that is not counted."""
 _USUAL_DOUBT = 0.1
 """How much a ramp's flow differs from one day to the next."""
 _LEAST_DOUBT = 30 / _HOUR
-_TRUST_IN_QUEUES = 0.2
+_OTHER_LEVEL = 0.07
+"""Days whose totals differ by much less than this differ by chance, and not all day long."""
+_OTHER_PEAK = 0.3
+"""No queue explains why the whole corridor would count this much more or less than usual."""
+_SLOW = 0.65
 _STORAGE_SMOOTHING = 300.0
 
 
@@ -36,21 +43,16 @@ def from_counts(corridor: Corridor, counts: Counts) -> Evidence:
         ramps=ramps,
         usual=usual,
         doubt=np.broadcast_to(doubt, usual.shape),
-        trust=np.ones_like(flow),
     )
 
 
-def from_change(
-    corridor: Corridor, flow: Floats, fitted_flow: Floats, fitted_loads: Floats, queued: Floats
-) -> Evidence:
-    """The fitted day's demand, plus the difference between its counts and these.
+def from_change(corridor: Corridor, change: Floats, fitted_loads: Floats) -> Evidence:
+    """The fitted day's demand, plus the change in each station's count since then.
 
-    That difference is free of each detector's bias, and keeps the fitted corrections and the
-    vehicles that queues usually store. `queued` says, by interval, whether there is such a queue.
-    A count behind or beyond it shows what the bottleneck let through: a day with a lower count
-    may well have the longer queue. So the main line is trusted less then, and the ramps decide.
+    That change is free of each detector's bias. It keeps the fitted corrections, and the vehicles
+    that queues usually store.
     """
-    posts, change = len(corridor.posts), flow - fitted_flow
+    posts = len(corridor.posts)
     tap_flows, link_flows = corridor.tap_flows(fitted_loads), corridor.link_flows(fitted_loads)
     return Evidence(
         mainline=link_flows[:, [post.link for post in corridor.posts]] + change[:, :posts],
@@ -58,8 +60,40 @@ def from_change(
         ramps=tap_flows + _at_taps(corridor, change, change[:, :posts]),
         usual=fitted_loads,
         doubt=_USUAL_DOUBT * tap_flows + _LEAST_DOUBT,
-        trust=np.repeat(1 - (1 - _TRUST_IN_QUEUES) * queued[:, None], posts, axis=1),
     )
+
+
+def queue_times(corridor: Corridor, counts: Counts) -> Floats:
+    """By interval, from 0 to 1: whether the speeds show a queue."""
+    free_speed = np.array([corridor.links[post.link].free_speed for post in corridor.posts])
+    slow = (counts.speed[:, : free_speed.size] < _SLOW * free_speed).sum(axis=1)
+    enough = 2 if free_speed.size > 4 else 1
+    return smoothed((slow >= enough).astype(float), 600 / counts.interval).clip(0, 1)
+
+
+def change_in_demand(corridor: Corridor, counts: Counts, fitted: Floats, queued: Floats) -> Floats:
+    """By interval and station: as much of the change from the `fitted` counts as is demand.
+
+    While a queue stands, counts show what the bottleneck lets through, and the day with the lower
+    counts tends to have the longer queue. So at the times when the fitted day was `queued`, take
+    only the level by which the rest of the period differs.
+    """
+    posts, change = len(corridor.posts), counts.flow - fitted
+    free = (1 - queued[:, None]) * np.isfinite(change)
+    with warnings.catch_warnings(action="ignore"):  # stations and times with no counts are NaN
+        gained, usual = (np.nansum(each * free, axis=0)[:posts] for each in (change, fitted))
+        level = float(np.nan_to_num(np.nanmedian(gained / usual)))
+        level *= 1 - _within(level, _OTHER_LEVEL)
+        relative = smoothed(change / fitted.clip(_LEAST_DOUBT), 1800 / counts.interval)
+        apart = np.nan_to_num(np.nanmedian(relative[:, :posts], axis=1) - level)
+    held = (queued * _within(apart, _OTHER_PEAK))[:, None]
+    demand: Floats = (1 - held) * change + held * level * fitted
+    return demand
+
+
+def _within(value: Size, limit: float) -> Size:
+    """Falls smoothly from 1 to 0 as the value passes the limit."""
+    return 1 / (1 + (value / limit) ** 4)
 
 
 def _at_taps(corridor: Corridor, by_station: Floats, by_post: Floats) -> Floats:

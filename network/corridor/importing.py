@@ -7,15 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
+from network.corridor.balance import balance
 from network.corridor.drawing import draw
+from network.corridor.evidence import from_counts
 from network.corridor.layout import Corridor
-from network.corridor.loads import Document
+from network.corridor.loads import Document, written_duration
 from network.corridor.period import (
     LONGEST_GAP,
-    Transfer,
     boundary_post,
+    carry_over,
     counts_during,
-    measured_traffic,
+    fitted_rows,
     traffic_entries,
 )
 from network.corridor.signals import smoothed
@@ -72,45 +74,55 @@ def _from_survey(folder: Path, data: Measurements, clock: Clock, account: Accoun
     if not any(station.kind == "mainline" for station in data.survey.stations):
         raise ScenarioError([Problem("", "no station is on the main line", str(folder))])
     period = data.counts.window(clock.begins, clock.duration)
-    interval, hours = period.interval, clock.duration / 3600
+    interval = period.interval
     document: Document = {
         "format": 1,
         "name": folder.parent.name if folder.name in ("tidy", "raw") else folder.name,
         "description": "Flows are detector counts, balanced where they are missing or disagree.",
         "start": clock.start,
         "timezone": clock.timezone,
-        "duration": f"{hours:g} h" if hours.is_integer() else f"{clock.duration / 60:.12g} min",
-        "output": {"interval": f"{interval / 60:.12g} min"},
+        "duration": written_duration(clock.duration),
+        "output": {"interval": written_duration(interval)},
     }
     # The roads start empty, and take about an hour to hold the queues that they should.
     if warm_up := min(3600, clock.duration / 4) // interval * interval:
-        document["warm_up"] = f"{warm_up / 60:.12g} min"
+        document["warm_up"] = written_duration(warm_up)
     if free_speed := _free_speed(data, period):
         document["defaults"] = {"motorway": {"free_speed": f"{free_speed * 3.6:.0f} km/h"}}
     drawn = load(document | draw(data.survey, period, account))
 
     corridor = Corridor.of(drawn)
     window = counts_during(corridor, data.counts, clock)
-    loads = measured_traffic(corridor, window)
+    evidence = from_counts(corridor, window)
+    loads = balance(corridor, evidence, interval)
+    carried = np.column_stack(
+        [corridor.tap_flows(loads), corridor.link_flows(loads) - evidence.storing]
+    )
     _note_estimates(corridor, window, period.of(corridor.stations), account)
     return drawn.document | {
-        "roads": _wide_enough(drawn, corridor, loads, interval, account),
+        "roads": _wide_enough(drawn, corridor, smoothed(carried, 600 / interval), account),
         **traffic_entries(drawn, corridor, loads, window, clock),
     }
 
 
 def _carried_over(model: Scenario, data: Measurements, clock: Clock, account: Account) -> Document:
     require_stations(model, data.counts)
-    transfer = Transfer(model, data.counts, clock)
-    period = data.counts.of(transfer.corridor.stations).window(clock.begins, clock.duration)
+    corridor = Corridor.of(model)
+    window = counts_during(corridor, data.counts, clock)
+    period = data.counts.of(corridor.stations).window(clock.begins, clock.duration)
     account.read(f"the roads of {model.name}; of this period, only flows and the downstream speed")
-    _note_estimates(transfer.corridor, transfer.window, period, account)
-    if transfer.fitted_share < 1:
+    _note_estimates(corridor, window, period, account)
+    if unfitted := (fitted_rows(model, window) < 0).mean():
         account.guessed(
-            f"no vehicles stored in queues for {1 - transfer.fitted_share:.0%} of the period, "
+            f"no vehicles stored in queues for {unfitted:.0%} of the period, "
             "since nothing was fitted for those hours on this kind of day"
         )
-    return transfer.document()
+    if unfitted < 1:
+        account.guessed(
+            "the fitted demand, scaled to this day, while the fitted day had a queue: "
+            "counts then show what got through"
+        )
+    return carry_over(model, window, clock)
 
 
 def _free_speed(data: Measurements, period: Counts) -> float | None:
@@ -122,16 +134,19 @@ def _free_speed(data: Measurements, period: Counts) -> float | None:
 
 
 def _wide_enough(
-    scenario: Scenario, corridor: Corridor, loads: Floats, interval: float, account: Account
+    scenario: Scenario, corridor: Corridor, carried: Floats, account: Account
 ) -> list[Document]:
     """The roads, with the lanes or the capacity that their counts prove them to have."""
     roads = [*(tap.road for tap in corridor.taps), *(link.id for link in corridor.links)]
-    flows = np.column_stack([corridor.tap_flows(loads), corridor.link_flows(loads)])
-    peaks = dict(zip(roads, smoothed(flows, 600 / interval).max(axis=0).tolist(), strict=True))
+    peaks = dict(zip(roads, carried.max(axis=0).tolist(), strict=True))
     entries = []
     for road, entry in zip(scenario.roads, scenario.document["roads"], strict=True):
         needed = peaks.get(road.id, 0.0) * _HEADROOM / road.capacity_per_lane
-        if road.kind != "motorway" and needed > road.lanes:
+        if needed > road.lanes and road.kind == "motorway":
+            account.guessed("capacities above the standard, where more was counted", road.id)
+            per_lane = road.capacity_per_lane * 3600 * needed / road.lanes
+            entry = entry | {"capacity_per_lane": round(per_lane)}
+        elif needed > road.lanes:
             account.guessed("ramps given more lanes than listed, to carry their flow", road.id)
             entry = entry | {"lanes": math.ceil(needed)}
         entries.append(entry)
@@ -160,9 +175,9 @@ def _note_estimates(corridor: Corridor, window: Counts, raw: Counts, account: Ac
     for column in np.flatnonzero(filled.any(axis=0)):
         what = f"stations with gaps of up to {LONGEST_GAP / 60:g} min, bridged by a straight line"
         account.guessed(what, window.stations[column])
-    complete = dict(zip(window.stations, np.isfinite(window.flow).all(axis=0), strict=True))
+    complete = {window.stations[k] for k in np.flatnonzero(np.isfinite(window.flow).all(axis=0))}
     for index, tap in enumerate(corridor.taps[1:], start=1):
-        if not complete.get(corridor.ramp_stations.get(index, "")):
+        if corridor.ramp_stations.get(index) not in complete:
             account.guessed("flows of ramps with no working detector, from the balance", tap.road)
     post = boundary_post(corridor, window)
     if post is not None and np.isfinite(window.speed[:, post]).any():

@@ -76,7 +76,7 @@ class Corridor:
     def incidence(self) -> Floats:
         """By link and tap: what a vehicle at the tap adds to the flow on the link."""
         downstream = np.arange(len(self.links))[:, None] >= [tap.link for tap in self.taps]
-        return downstream * np.where(self.joins, 1.0, -1.0)
+        return np.where(downstream, np.where(self.joins, 1.0, -1.0), 0.0)
 
     def tap_flows(self, loads: Floats) -> Floats:
         """By interval and tap, if no queue held traffic back."""
@@ -95,7 +95,7 @@ class Corridor:
     def travel_time(self, positions: Floats) -> Floats:
         """From the start of the main line, at free speed."""
         times = np.cumsum([0.0, *(link.length / link.free_speed for link in self.links)])
-        return np.interp(positions, self.bounds, times)
+        return np.asarray(np.interp(positions, self.bounds, times))
 
 
 def _ramps(scenario: Scenario, links: list[Road]) -> dict[Tap, list[str]]:

@@ -18,6 +18,10 @@ def interval_edges(duration: float, interval: float) -> Floats:
     return np.append(np.arange(0, duration, interval), duration)
 
 
+def written_duration(seconds: float) -> str:
+    return f"{seconds / 3600:g} h" if seconds % 3600 == 0 else f"{seconds / 60:.12g} min"
+
+
 def read_loads(scenario: Scenario, corridor: Corridor, edges: Floats) -> Floats:
     inflows, shares = scenario.inflows(), scenario.shares()
     series = (

@@ -15,11 +15,12 @@ from network.corridor.loads import (
     read_loads,
     with_exit_speed,
     with_loads,
+    written_duration,
 )
-from network.corridor.signals import bridged, means, smoothed
+from network.corridor.signals import bridged, means
 from network.detectors.counts import Counts, Floats
 from network.errors import Problem, ScenarioError
-from network.scenario import Clock, Scenario, load
+from network.scenario import Clock, Scenario, Series, load
 from network.scenario.clock import DAY
 
 LONGEST_GAP = 1800.0
@@ -41,69 +42,45 @@ def counts_during(corridor: Corridor, counts: Counts, clock: Clock) -> Counts:
     return replace(window, flow=flow)
 
 
-def measured_traffic(corridor: Corridor, window: Counts) -> Floats:
-    """The loads, allowing for the vehicles that the period's speeds show to be in queues."""
-    return balance(corridor, evidence.from_counts(corridor, window), window.interval)
+def carry_over(scenario: Scenario, window: Counts, clock: Clock) -> Document:
+    """The scenario in another period, of whose speeds only the last station's has any effect."""
+    corridor, interval = Corridor.of(scenario), window.interval
+    edges, rows = interval_edges(scenario.duration, interval), fitted_rows(scenario, window)
+    known = rows[:, None] >= 0
 
+    def fitted(series: Series | None, otherwise: float) -> Floats:
+        if series is None:
+            return np.full(rows.size, otherwise)
+        return np.where(rows >= 0, means(series.over(scenario.clock), edges)[rows], otherwise)
 
-class Transfer:
-    """Carries a scenario over to another period, whose only speed that counts is the last."""
+    record = scenario.calibration
+    counted = np.column_stack([fitted(record.counts.get(s), np.nan) for s in corridor.stations])
+    queued = fitted(record.queued, 0.0)
+    change = evidence.change_in_demand(corridor, window, counted, queued)
+    beside_fit = evidence.from_change(corridor, change, read_loads(scenario, corridor, edges)[rows])
+    flows_only = replace(window, speed=np.full_like(window.speed, np.nan))
+    alone = evidence.from_counts(corridor, flows_only)
+    either = Evidence(*(np.where(known, a, b) for a, b in zip(beside_fit, alone, strict=True)))
 
-    def __init__(self, scenario: Scenario, counts: Counts, clock: Clock) -> None:
-        self.scenario, self.clock = scenario, clock
-        self.corridor = corridor = Corridor.of(scenario)
-        self.window = window = counts_during(corridor, counts, clock)
-        self._edges = interval_edges(scenario.duration, window.interval)
-        self._rows = _same_times(scenario, window)
-        unknown = np.full(self._edges.size - 1, np.nan)
-        fitted = scenario.calibration.counts
-        self._fitted_flow = np.column_stack(
-            [
-                means(fitted[name].over(scenario.clock), self._edges) if name in fitted else unknown
-                for name in corridor.stations
-            ]
-        )
-        self._flows_alone = evidence.from_counts(
-            corridor, replace(window, speed=np.full_like(window.speed, np.nan))
-        )
-
-    @property
-    def fitted_share(self) -> float:
-        """The share of the period to which the fitted demand applies."""
-        return float((self._rows >= 0).mean())
-
-    def loads(self) -> Floats:
-        corridor, rows = self.corridor, self._rows
-        loads = read_loads(self.scenario, corridor, self._edges)
-        queued = _queued(corridor, loads, self.window.interval)
-        changed = evidence.from_change(
-            corridor, self.window.flow, self._fitted_flow[rows], loads[rows], queued[rows]
-        )
-        pairs = zip(changed, self._flows_alone, strict=True)
-        known = Evidence(*(np.where(rows[:, None] >= 0, fitted, alone) for fitted, alone in pairs))
-        return balance(corridor, known, self.window.interval)
-
-    def document(self) -> Document:
-        scenario = self.scenario
-        document = scenario.document | {
-            "start": self.clock.start,
-            "duration": f"{self.clock.duration / 60:.12g} min",
-            "timezone": self.clock.timezone,
-            **traffic_entries(scenario, self.corridor, self.loads(), self.window, self.clock),
-        }
-        if scenario.warm_up >= self.clock.duration:
-            del document["warm_up"]
-        if scenario.fitted_days:
-            document["calibration"] = calibration_entry(
-                scenario.fitted_days, self.window, self.clock
-            )
-        return document
+    document = scenario.document | {
+        "start": clock.start,
+        "duration": written_duration(clock.duration),
+        "timezone": clock.timezone,
+        **traffic_entries(scenario, corridor, balance(corridor, either, interval), window, clock),
+    }
+    if scenario.warm_up >= clock.duration:
+        del document["warm_up"]
+    if record.days:
+        taken = replace(window, flow=np.where(known, counted + change, window.flow))
+        document["calibration"] = calibration_entry(record.days, taken, queued, clock)
+    return document
 
 
 def on_day(scenario: Scenario, counts: Counts, day: date) -> Scenario:
     """The same hours on another date, from which come only flows and the downstream speed."""
     start = datetime.combine(day, scenario.clock.begins.time()).isoformat(" ")
-    return load(Transfer(scenario, counts, replace(scenario.clock, start=start)).document())
+    clock = replace(scenario.clock, start=start)
+    return load(carry_over(scenario, counts_during(Corridor.of(scenario), counts, clock), clock))
 
 
 def traffic_entries(
@@ -116,14 +93,18 @@ def traffic_entries(
     )
 
 
-def calibration_entry(days: list[date], window: Counts, clock: Clock) -> Document:
+def calibration_entry(days: list[date], window: Counts, queued: Floats, clock: Clock) -> Document:
     writer = Writer(clock, window.interval)
     counts = {
         station: writer.flows(flow)
         for station, flow in zip(window.stations, window.flow.T, strict=True)
         if np.isfinite(flow).all()
     }
-    return {"days": [day.isoformat() for day in days], "counts": counts}
+    return {
+        "days": [day.isoformat() for day in days],
+        "queued": writer.shares(queued.round(2)),
+        "counts": counts,
+    }
 
 
 def boundary_post(corridor: Corridor, window: Counts) -> int | None:
@@ -138,7 +119,7 @@ def _downstream_speed(corridor: Corridor, window: Counts) -> Floats:
     return bridged(window.speed[:, [post]])[:, 0]
 
 
-def _same_times(scenario: Scenario, window: Counts) -> np.typing.NDArray[np.int64]:
+def fitted_rows(scenario: Scenario, window: Counts) -> np.typing.NDArray[np.int64]:
     """For each interval, the scenario's at that time of day and on that kind of day, or −1."""
     rows = np.full(len(window.times), -1)
     if not scenario.calibration.counts:
@@ -151,17 +132,6 @@ def _same_times(scenario: Scenario, window: Counts) -> np.typing.NDArray[np.int6
         if since < scenario.duration and same_kind:
             rows[row] = since // window.interval
     return rows
-
-
-def _queued(corridor: Corridor, loads: Floats, interval: float) -> Floats:
-    """By interval, from 0 to 1: whether these loads leave a queue at any link's capacity."""
-    capacity = [
-        link.lanes * link.capacity_per_lane * (1 - link.capacity_drop / 2)
-        for link in corridor.links
-    ]
-    surplus = (corridor.link_flows(loads) - capacity).cumsum(axis=0)
-    backlog = surplus - np.minimum.accumulate(surplus.clip(max=0), axis=0)
-    return smoothed((backlog > 0).any(axis=1).astype(float), 600 / interval)
 
 
 def _coverage(counts: Counts, clock: Clock) -> str:

@@ -16,7 +16,7 @@ def smoothed(values: Floats, width: float) -> Floats:
         gaussian_filter1d(part, width, axis=0, mode="nearest")
         for part in (np.where(known, values, 0.0), known.astype(float))
     )
-    return np.divide(total, weight, out=np.full_like(total, np.nan), where=known)
+    return np.divide(total, weight, out=np.full(values.shape, np.nan), where=known)
 
 
 def bridged(values: Floats, longest: float = np.inf) -> Floats:
@@ -43,4 +43,5 @@ def means(steps: Steps, edges: Floats) -> Floats:
     """The mean of a series between each edge and the next."""
     times = np.append(steps.times, max(edges[-1], steps.times[-1]) + 1.0)
     total = np.append(0.0, np.cumsum(np.diff(times) * steps.values))
-    return np.diff(np.interp(edges, times, total)) / np.diff(edges)
+    mean: Floats = np.diff(np.interp(edges, times, total)) / np.diff(edges)
+    return mean

@@ -19,6 +19,7 @@ class Measurements(NamedTuple):
 
 
 def read_measurements(folder: Path, timezone: str) -> Measurements:
+    # UTC is what a scenario has where nobody named a zone, so the stamps may be local ones.
     survey = read_survey(folder, None if timezone == "UTC" else timezone)
     return Measurements(survey, *screen(survey))
 

@@ -39,7 +39,7 @@ def import_network(
 ) -> Account:
     """Write a scenario that has been checked to load, or raise ScenarioError and write nothing."""
     wants_json(Path(out))
-    if holds_survey(Path(source)):
+    if holds_survey(Path(source)) and (options.start or not _reader_for(Path(source))):
         return _import_counts(Path(source), Path(out), options)
     draft = read_draft(Path(source), options)
     save(draft, Path(out))

@@ -10,6 +10,7 @@ import typer
 
 from network.errors import ScenarioError, SimulationError
 from service.cli import (
+    calibrate,
     compare,
     counts,
     imports,
@@ -54,7 +55,8 @@ for panel, commands in _PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
 app.command("import", rich_help_panel="Without a service")(imports.import_)
-app.command(rich_help_panel="Without a service")(validate.validate)
+for command in (calibrate.calibrate, validate.validate):
+    app.command(rich_help_panel="Without a service")(command)
 for group in (scenarios.app, schedules.app, counts.app, sweeps.app):
     app.add_typer(group, rich_help_panel="Using the service")
 

@@ -17,10 +17,12 @@ from service.cli.text import aligned, printable
 if TYPE_CHECKING:
     from network.validation.outcome import Validation
 
+Detectors = Annotated[Path, typer.Option(metavar="DIR", help="The folder of detector data.")]
+
 
 def validate(
     file: File,
-    detectors: Annotated[Path, typer.Option(metavar="DIR", help="The folder of detector data.")],
+    detectors: Detectors,
     days: Annotated[
         list[datetime] | None,
         typer.Option(
@@ -36,7 +38,7 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """Score a corridor against measured speeds and flows, and against two baselines."""
-    from network.detectors import read_survey
+    from network.corridor.sources import read_measurements
     from network.validation import trial
     from network.validation.report import validation_html
 
@@ -46,7 +48,7 @@ def validate(
             raise typer.BadParameter("the report would replace the scenario", param_hint="--out")
         make_folder(out.parent)
     with working("Reading the detectors"):
-        survey = read_survey(detectors, scenario.clock.timezone)
+        survey = read_measurements(detectors, scenario.clock.timezone).survey
     load_solver(scenario)
     with progress_bar() as show:
         dates = [day.date() for day in days or ()]

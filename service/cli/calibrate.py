@@ -1,0 +1,101 @@
+"""The command that fits a corridor to its detectors."""
+
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from time import monotonic
+from typing import Annotated
+
+import typer
+
+from network.scenario.units import SHARE, parse_duration, read_quantity
+from service.cli.local import make_folder
+from service.cli.options import File, read_scenario
+from service.cli.progress import load_solver, progress_bar, say, working
+from service.cli.text import printable
+from service.cli.validate import Detectors, validation_text
+
+
+def calibrate(
+    file: File,
+    detectors: Detectors,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The fitted scenario to write.")],
+    days: Annotated[
+        list[datetime] | None,
+        typer.Option(
+            "--day",
+            formats=["%Y-%m-%d"],
+            metavar="YYYY-MM-DD",
+            help="Fit to this day too, besides the scenario's own. Repeatable.",
+        ),
+    ] = None,
+    budget: Annotated[
+        str, typer.Option(metavar="TIME", help="The longest that fitting may take.")
+    ] = "4 min",
+    seed: Annotated[int, typer.Option(min=0, help="Of the search's random choices.")] = 0,
+    capacity_drop: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Hold it at this value, such as 0%.")
+    ] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", dir_okay=False, help="Write the validation report here."),
+    ] = None,
+) -> None:
+    """Fit a corridor's capacities and demand to detector data, and score the result."""
+    from network import calibration
+    from network.corridor.sources import read_measurements
+    from network.scenario.writing import wants_json, write_scenario
+    from network.validation.report import validation_html
+    from network.validation.trial import validate
+
+    seconds, drop = _budget(budget), None if capacity_drop is None else _drop(capacity_drop)
+    scenario = read_scenario(file, None)
+    wants_json(out)
+    if report and report.resolve() in (file.resolve(), out.resolve()):
+        raise typer.BadParameter("the report would replace a scenario", param_hint="--report")
+    for written in filter(None, (out, report)):
+        make_folder(written.parent)
+    with working("Reading the detectors"):
+        data = read_measurements(detectors, scenario.clock.timezone)
+    load_solver()
+
+    began = monotonic()
+    with progress_bar() as show:
+        fit = calibration.calibrate(
+            scenario,
+            data.counts,
+            [day.date() for day in days or ()],
+            capacity_drop=drop,
+            budget=seconds,
+            seed=seed,
+            progress=partial(show, "Fitting"),
+        )
+    write_scenario(fit.scenario.document, out)
+    say(
+        f"Fitted {fit.parameters} parameters with {fit.runs:,} runs in {monotonic() - began:.0f} s."
+        f" The capacity drop is {fit.capacity_drop:.1%}. Wrote {printable(str(out))}."
+    )
+    with progress_bar() as show:
+        validation = validate(fit.scenario, data.survey, progress=partial(show, "Validating"))
+    typer.echo(validation_text(validation))
+    if report:
+        report.write_text(validation_html(validation), encoding="utf-8")
+        say(f"The report is in {printable(str(report))}")
+
+
+def _budget(text: str) -> float:
+    try:
+        if (seconds := parse_duration(text)) <= 0:
+            raise ValueError("must be above 0")
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--budget") from None
+    return seconds
+
+
+def _drop(text: str) -> float:
+    try:
+        if not 0 <= (share := read_quantity(text, SHARE)) <= 0.4:
+            raise ValueError("must be between 0% and 40%")
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--capacity-drop") from None
+    return share
