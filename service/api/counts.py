@@ -30,7 +30,7 @@ _YEARS = range(1900, 3000)
 class CountRow(Strict):
     station: fields.Id
     time: str = Field(description="When the interval began, in ISO 8601")
-    interval_s: int = Field(ge=10, le=counts.LONGEST_INTERVAL.seconds, strict=True)
+    interval_s: int = Field(ge=10, le=counts.LONGEST_INTERVAL.seconds)
     flow_veh_h: float | None = Field(ge=0, le=100_000, strict=True, description="Of all lanes")
     speed_km_h: float | None = Field(None, ge=0, le=300, strict=True)
     observed_share: float | None = Field(None, ge=0, le=1, strict=True)

@@ -8,6 +8,8 @@ from datetime import datetime
 from itertools import count, islice
 from typing import Any
 
+import numpy as np
+
 from network.errors import Problem
 from service.client.connection import Connection
 from service.errors import RequestError
@@ -79,6 +81,8 @@ def _plain(value: Any) -> Any:
     """As JSON holds it. NaN, the one value that differs from itself, is a data frame's gap."""
     if isinstance(value, datetime):
         return value.isoformat()
+    if isinstance(value, np.generic):
+        value = value.item()
     return None if value != value else value
 
 
