@@ -8,7 +8,8 @@ from datetime import date
 from time import monotonic
 from typing import NamedTuple
 
-from network.calibration.parameters import LEAST_VALUES, Parameters
+from network.calibration.first_guess import LEAST_VALUES
+from network.calibration.parameters import Parameters
 from network.calibration.search import minimise
 from network.calibration.trials import Day, Trials
 from network.corridor.evidence import queue_times

@@ -37,7 +37,9 @@ _PULL = 3.0
 def fit_diagram(flow: Floats, speed: Floats, start: LaneDiagram) -> LaneDiagram:
     """Robust least squares of speed on density. `flow` is per lane."""
     # A line through dense traffic alone would reach a free speed at which nobody drives.
-    fastest = np.clip(max(np.percentile(speed, 98), start.free_speed), 1.1 * LEAST[0], MOST[0])
+    fastest = np.clip(
+        1.1 * max(np.percentile(speed, 98), start.free_speed), 1.1 * LEAST[0], MOST[0]
+    )
     least, most = np.array(LEAST), np.array(MOST._replace(free_speed=fastest))
     first = (np.clip(start, least, most) - least) / (most - least)
     density = flow / speed

@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from network.calibration.diagrams import LEAST, MOST, LaneDiagram, fit_diagram
+from network.calibration.diagrams import LEAST, MOST
+from network.calibration.first_guess import capacities, nearest_diagrams, station_diagrams
 from network.corridor.layout import Corridor
-from network.corridor.signals import smoothed
 from network.detectors.counts import Counts, Floats
 from network.scenario import Road
 
@@ -18,7 +18,6 @@ _KNOTS = 3600.0
 _MOST_KNOTS = 13
 _RAMP_CORRECTION, _ENTRY_CORRECTION = 0.25, 0.1
 _MOST_DROP = 0.3
-LEAST_VALUES = 6
 
 
 class Block(NamedTuple):
@@ -50,14 +49,10 @@ class Parameters:
         cls, corridor: Corridor, days: list[Counts], loads: Floats, capacity_drop: float | None
     ) -> Self:
         """From each station's own diagram. `loads` are those of the first day."""
-        diagrams = _station_diagrams(corridor, days)
-        posts = [corridor.posts[post] for post in diagrams]
-        station_of = [
-            min(range(len(posts)), key=lambda k: _distance(corridor, link, posts[k].position))
-            for link in range(len(corridor.links))
-        ]
+        diagrams = station_diagrams(corridor, days)
+        station_of = nearest_diagrams(corridor, diagrams)
         free_speed, speed_ratio, _, jam_density = np.array(list(diagrams.values())).T
-        capacity = _capacities(corridor, days, loads, diagrams, station_of)
+        capacity = capacities(corridor, days, loads, diagrams)
 
         places = corridor.bounds[[tap.link for tap in corridor.taps[1:]]]
         zone_of = [0, *(np.unique(places // _ZONE, return_inverse=True)[1] + 1).tolist()]
@@ -118,44 +113,3 @@ class Parameters:
         reach[:, 0] = _ENTRY_CORRECTION
         corrected: Floats = loads * (1 + reach * by_zone[: len(loads), self.zone_of])
         return corrected
-
-
-def _station_diagrams(corridor: Corridor, days: list[Counts]) -> dict[int, LaneDiagram]:
-    """By post, for those that measured enough."""
-    diagrams = {}
-    for index, post in enumerate(corridor.posts):
-        link = corridor.links[post.link]
-        flow = np.concatenate([day.flow[:, index] for day in days]) / link.lanes
-        speed = np.concatenate([day.speed[:, index] for day in days])
-        known = (flow > 0) & (speed > 0)
-        if known.sum() >= LEAST_VALUES:
-            start = LaneDiagram(
-                link.free_speed,
-                link.critical_speed / link.free_speed,
-                link.capacity_per_lane,
-                link.jam_density_per_lane,
-            )
-            diagrams[index] = fit_diagram(flow[known], speed[known], start)
-    return diagrams
-
-
-def _distance(corridor: Corridor, link: int, position: float) -> float:
-    return float(max(corridor.bounds[link] - position, position - corridor.bounds[link + 1]))
-
-
-def _capacities(
-    corridor: Corridor,
-    days: list[Counts],
-    loads: Floats,
-    diagrams: dict[int, LaneDiagram],
-    station_of: list[int],
-) -> Floats:
-    """Per lane: the nearest diagram's, but no less than the link is known to have carried."""
-    demand, posts = corridor.link_flows(loads).mean(axis=0).clip(1e-9), list(diagrams)
-    capacities = []
-    for index, link in enumerate(corridor.links):
-        post = posts[station_of[index]]
-        counted = np.concatenate([smoothed(d.flow[:, post], 300 / d.interval) for d in days])
-        carried = np.nanmax(counted) * demand[index] / demand[corridor.posts[post].link]
-        capacities.append(max(diagrams[post].capacity, carried / link.lanes))
-    return np.clip(capacities, LEAST.capacity * 1.001, MOST.capacity * 0.999)

@@ -13,7 +13,7 @@ from network.detectors.counts import Counts, Floats
 Size = TypeVar("Size", float, Floats)
 
 _HOUR = 3600.0
-_RAMP_DOUBT = 300 / _HOUR
+_RAMP_DOUBT = 1200 / _HOUR
 """For each lane of a ramp that is not counted."""
 _USUAL_DOUBT = 0.1
 """How much a ramp's flow differs from one day to the next."""
@@ -21,7 +21,7 @@ _LEAST_DOUBT = 30 / _HOUR
 _OTHER_LEVEL = 0.07
 """Days whose totals differ by much less than this differ by chance, and not all day long."""
 _OTHER_PEAK = 0.3
-"""No queue explains why the whole corridor would count this much more or less than usual."""
+"""No queue explains why the whole corridor, or its entrance, would count this much more or less."""
 _SLOW = 0.65
 _STORAGE_SMOOTHING = 300.0
 
@@ -64,11 +64,11 @@ def from_change(corridor: Corridor, change: Floats, fitted_loads: Floats) -> Evi
 
 
 def queue_times(corridor: Corridor, counts: Counts) -> Floats:
-    """By interval, from 0 to 1: whether the speeds show a queue."""
+    """By interval, from 0 to 1: whether the speeds show a queue, or one is about to form."""
     free_speed = np.array([corridor.links[post.link].free_speed for post in corridor.posts])
     slow = (counts.speed[:, : free_speed.size] < _SLOW * free_speed).sum(axis=1)
     enough = 2 if free_speed.size > 4 else 1
-    return smoothed((slow >= enough).astype(float), 600 / counts.interval).clip(0, 1)
+    return (2 * smoothed((slow >= enough).astype(float), 1000 / counts.interval)).clip(0, 1)
 
 
 def change_in_demand(corridor: Corridor, counts: Counts, fitted: Floats, queued: Floats) -> Floats:
@@ -84,8 +84,10 @@ def change_in_demand(corridor: Corridor, counts: Counts, fitted: Floats, queued:
         gained, usual = (np.nansum(each * free, axis=0)[:posts] for each in (change, fitted))
         level = float(np.nan_to_num(np.nanmedian(gained / usual)))
         level *= 1 - _within(level, _OTHER_LEVEL)
-        relative = smoothed(change / fitted.clip(_LEAST_DOUBT), 1800 / counts.interval)
-        apart = np.nan_to_num(np.nanmedian(relative[:, :posts], axis=1) - level)
+        relative = (change / fitted.clip(_LEAST_DOUBT))[:, :posts] - level
+        everywhere = np.nanmedian(smoothed(relative, 1800 / counts.interval), axis=1)
+    at_entrance = smoothed(bridged(relative.T)[0], 450 / counts.interval)
+    apart = np.nan_to_num(np.fmax(np.abs(everywhere), np.abs(at_entrance)))
     held = (queued * _within(apart, _OTHER_PEAK))[:, None]
     demand: Floats = (1 - held) * change + held * level * fitted
     return demand

@@ -140,4 +140,6 @@ def _coverage(counts: Counts, clock: Clock) -> str:
     if clock.begins.date() in days:
         that_day = [time for time in times if time.date() == clock.begins.date()]
         return f"the data of that day run from {that_day[0]:%H:%M} to {that_day[-1]:%H:%M}"
-    return f"the data cover {len(days)} days from {days[0]} to {days[-1]}" if days else "none has"
+    if len(days) > 1:
+        return f"the data cover {len(days)} days from {days[0]} to {days[-1]}"
+    return f"the data cover {days[0]} only" if days else "every count was set aside"

@@ -112,8 +112,7 @@ class _Tests:
             hours = np.isfinite(flow).sum() * self.interval / _HOUR
             if not hours:
                 yield _Verdict(column, "dead", _ALL, "reports no counts")
-            # A ramp may well be empty for part of a night.
-            elif np.nansum(flow) == 0 and hours >= (1 if self.mainline[column] else 4):
+            elif np.nansum(flow) == 0 and hours >= 1:
                 yield _Verdict(column, "dead", _ALL, "counts nothing but zeros")
 
     def unobserved(self, day: _Day) -> Iterator[_Verdict]:

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import roadwave
+from network.main_line import main_line
 from network.report import report_html
 from network.views import charts
-from network.main_line import main_line
 from network.views.space_time import difference
 from tests.builders import TRIANGULAR, road, scenario
 from tests.network.test_random_networks import random_network

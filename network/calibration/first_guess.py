@@ -1,0 +1,76 @@
+"""What the stations say of the road before anything is simulated."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from network.calibration.diagrams import LEAST, MOST, LaneDiagram, fit_diagram
+from network.corridor.layout import Corridor
+from network.corridor.signals import smoothed
+from network.detectors.counts import Counts, Floats
+
+LEAST_VALUES = 6
+_SLOW, _FREE = 0.6, 0.7
+"""As shares of a station's free speed."""
+_LASTING = 900.0
+_DISCHARGE = 0.94
+"""The share of capacity that leaves a typical queue."""
+
+
+def station_diagrams(corridor: Corridor, days: list[Counts]) -> dict[int, LaneDiagram]:
+    """By post, for those that measured enough."""
+    diagrams = {}
+    for index, post in enumerate(corridor.posts):
+        link = corridor.links[post.link]
+        flow = np.concatenate([day.flow[:, index] for day in days]) / link.lanes
+        speed = np.concatenate([day.speed[:, index] for day in days])
+        known = (flow > 0) & (speed > 0)
+        if known.sum() >= LEAST_VALUES:
+            start = LaneDiagram(
+                link.free_speed,
+                link.critical_speed / link.free_speed,
+                link.capacity_per_lane,
+                link.jam_density_per_lane,
+            )
+            diagrams[index] = fit_diagram(flow[known], speed[known], start)
+    return diagrams
+
+
+def nearest_diagrams(corridor: Corridor, diagrams: dict[int, LaneDiagram]) -> list[int]:
+    """By link: the place among the diagrams of the one measured nearest to it."""
+    positions = np.array([corridor.posts[post].position for post in diagrams])
+    near, far = corridor.bounds[:-1, None], corridor.bounds[1:, None]
+    nearest: list[int] = np.maximum(near - positions, positions - far).argmin(axis=1).tolist()
+    return nearest
+
+
+def capacities(
+    corridor: Corridor, days: list[Counts], loads: Floats, diagrams: dict[int, LaneDiagram]
+) -> Floats:
+    """Per lane: the nearest diagram's, but no less than the link is known to have carried.
+
+    A capacity that no traffic reaches has no effect, so a search could never find out that it is
+    too high. Hence every link at the head of a measured queue starts out as a bottleneck.
+    """
+    demand, posts = corridor.link_flows(loads).clip(1e-9), list(diagrams)
+    lanes = np.array([link.lanes for link in corridor.links])
+    capacity = np.empty(lanes.size)
+    for link, nearest in enumerate(nearest_diagrams(corridor, diagrams)):
+        post = posts[nearest]
+        counted = np.concatenate([smoothed(d.flow[:, post], 300 / d.interval) for d in days])
+        share = demand[:, link].mean() / demand[:, corridor.posts[post].link].mean()
+        capacity[link] = max(diagrams[post].capacity, np.nanmax(counted) * share / lanes[link])
+
+    day = days[0]
+    for behind, ahead in pairwise(posts):
+        slow = day.speed[:, behind] < _SLOW * diagrams[behind].free_speed
+        head = slow & (day.speed[:, ahead] > _FREE * diagrams[ahead].free_speed)
+        head &= np.isfinite(day.flow[:, ahead])
+        if head.sum() * day.interval >= _LASTING:
+            first, last = corridor.posts[behind].link, corridor.posts[ahead].link
+            between = slice(min(first + 1, last), last + 1)
+            passed = demand[head, between] * (day.flow[head, ahead] / demand[head, last])[:, None]
+            per_lane = np.median(passed, axis=0) / lanes[between]
+            tightest = between.start + per_lane.argmax()
+            capacity[tightest] = min(capacity[tightest], per_lane.max() / _DISCHARGE)
+    return capacity.clip(LEAST.capacity * 1.001, MOST.capacity * 0.999)

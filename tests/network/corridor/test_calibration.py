@@ -1,0 +1,67 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+import roadwave
+from network.calibration import calibrate
+from network.calibration.diagrams import LaneDiagram, fit_diagram
+from network.corridor import import_corridor
+from network.corridor.sources import read_measurements
+from tests.builders import road, scenario
+from tests.surveys import CAPACITIES, DEAD, three_bottlenecks
+
+
+@pytest.fixture(scope="module")
+def corridor(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("corridor")
+    data = three_bottlenecks(folder / "data", ("2025-03-25 05:00", "2025-03-26 05:00"), (1, 0.7))
+    import_corridor(data, folder / "raw.yaml", "2025-03-25 05:00", "5 h")
+    return roadwave.load(folder / "raw.yaml"), read_measurements(data, "UTC")
+
+
+def test_fitting_recovers_the_capacities_from_noisy_detectors_of_which_one_is_dead(corridor):
+    raw, data = corridor
+    assert [(found.station, found.fault) for found in data.findings] == [(DEAD, "dead")]
+
+    fit = calibrate(raw, data.counts, budget=3600)  # it settles long before
+
+    found = {each.id: each.capacity_per_lane * 3600 for each in fit.scenario.roads}
+    assert {id: found[id] for id in CAPACITIES} == pytest.approx(CAPACITIES, rel=0.03)
+    assert fit.scenario.fitted_days == [date(2025, 3, 25)]
+
+
+def test_a_spent_budget_still_gives_a_scenario_with_the_drop_and_days_asked_for(corridor):
+    raw, data = corridor
+    fit = calibrate(raw, data.counts, [date(2025, 3, 26)], capacity_drop=0, budget=1e-6)
+    assert {each.capacity_drop for each in fit.scenario.roads if each.kind == "motorway"} == {0}
+    assert fit.scenario.fitted_days == [date(2025, 3, 25), date(2025, 3, 26)]
+
+
+def test_a_station_s_diagram_is_recovered_in_spite_of_outliers():
+    # 108 km/h falling to 90 at 24 veh/km, so 2,160 veh/h; then waves of 21.6 km/h to 124 veh/km.
+    density = np.linspace(2, 90, 200)
+    speed = np.where(density < 24, 108 - 0.75 * density, 21.6 * (124 / density - 1))
+    speed[::40] *= 0.6
+    start = LaneDiagram(110 / 3.6, 0.8, 1900 / 3600, 0.14)
+
+    found = fit_diagram(density * speed / 3600, speed / 3.6, start)
+
+    assert found == pytest.approx((108 / 3.6, 90 / 108, 2160 / 3600, 0.124), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("changes", "days", "message"),
+    [
+        ({"start": "05:00"}, [], "start: needs a date"),
+        ({"detectors": []}, [], "detectors: no detector on the main line is named for a station"),
+        ({"demand": []}, [], "demand: the main line starts with road 'a', which needs demand"),
+        ({}, [date(2025, 4, 1)], "no working station .* from 2025-04-01 05:00 to 2025-04-01 06:00"),
+    ],
+)
+def test_what_cannot_be_fitted_is_refused_with_the_cause(corridor, changes, days, message):
+    detectors = [{"id": "s4", "road": "a", "at": "1 km"}]
+    written = scenario([road("a", "AB", 2000, 3)], {"a": 3000}, detectors=detectors)
+    loaded = roadwave.load(written | {"start": "2025-03-25 05:00"} | changes)
+    with pytest.raises(roadwave.ScenarioError, match=message):
+        calibrate(loaded, corridor[1].counts, days, budget=1)
