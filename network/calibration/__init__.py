@@ -16,10 +16,11 @@ from network.corridor.evidence import queue_times
 from network.corridor.layout import Corridor
 from network.corridor.loads import Document, Writer, interval_edges, read_loads, with_loads
 from network.corridor.period import calibration_entry, counts_during, on_day
-from network.corridor.sources import require_stations
+from network.corridor.sources import mismatches, require_stations
 from network.detectors.counts import Counts
 from network.errors import Problem, ScenarioError
 from network.scenario import Road, Scenario, load
+from network.scenario.clock import DAY
 
 
 class Fit(NamedTuple):
@@ -27,6 +28,7 @@ class Fit(NamedTuple):
     capacity_drop: float
     parameters: int
     runs: int
+    warnings: list[str]
 
 
 def calibrate(
@@ -55,19 +57,24 @@ def calibrate(
         _day(each, corridor, counts)
         for each in (scenario, *(on_day(scenario, counts, day) for day in others))
     ]
+    midnights = (day.scenario.clock.begins.replace(hour=0, minute=0, second=0) for day in days)
+    whole_days = [counts.of(corridor.stations).window(midnight, DAY) for midnight in midnights]
     parameters = Parameters.first_guess(
-        corridor, [day.measured for day in days], days[0].loads, capacity_drop
+        corridor, [day.measured for day in days], whole_days, days[0].loads, capacity_drop
     )
 
     trials = Trials(parameters, days)
     left = max(budget - (monotonic() - began), 1e-3)
-    best, tries = minimise(trials, parameters.bounds(), seed, left, progress)
+    best, tries, thorough = minimise(trials, parameters.bounds(), seed, left, progress)
     links, loads = parameters.links(best), parameters.corrected(best, days[0].loads)
     document = scenario.document | {
         "roads": _with_diagrams(scenario, links),
         **with_loads(scenario, corridor, loads, Writer(scenario.clock, counts.interval)),
     }
-    return Fit(load(document), links[0].capacity_drop, best.size, tries * len(days))
+    warnings = mismatches(scenario, counts)
+    if not thorough:
+        warnings.append("the budget ran out early in the search; a longer one will fit better")
+    return Fit(load(document), links[0].capacity_drop, best.size, tries * len(days), warnings)
 
 
 def _day(scenario: Scenario, corridor: Corridor, counts: Counts) -> Day:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from network.calibration.diagrams import LEAST, MOST, LaneDiagram, fit_diagram
+from network.calibration.diagrams import LaneDiagram, fit_diagram
 from network.corridor.layout import Corridor
 from network.corridor.signals import smoothed
 from network.detectors.counts import Counts, Floats
@@ -44,6 +44,23 @@ def nearest_diagrams(corridor: Corridor, diagrams: dict[int, LaneDiagram]) -> li
     return nearest
 
 
+def most_carried(
+    corridor: Corridor,
+    days: list[Counts],
+    loads: Floats,
+    diagrams: dict[int, LaneDiagram],
+    width: float,
+) -> Floats:
+    """Per lane of each link: the nearest station's top flow, smoothed over `width` seconds, and
+    scaled for the ramps between them."""
+    posts = np.array(list(diagrams))[nearest_diagrams(corridor, diagrams)]
+    counted = np.concatenate([smoothed(day.flow[:, posts], width / day.interval) for day in days])
+    demand = corridor.link_flows(loads).mean(axis=0).clip(1e-9)
+    share = demand / demand[[corridor.posts[post].link for post in posts]]
+    carried: Floats = np.nanmax(counted, axis=0) * share / [link.lanes for link in corridor.links]
+    return carried
+
+
 def capacities(
     corridor: Corridor, days: list[Counts], loads: Floats, diagrams: dict[int, LaneDiagram]
 ) -> Floats:
@@ -54,12 +71,8 @@ def capacities(
     """
     demand, posts = corridor.link_flows(loads).clip(1e-9), list(diagrams)
     lanes = np.array([link.lanes for link in corridor.links])
-    capacity = np.empty(lanes.size)
-    for link, nearest in enumerate(nearest_diagrams(corridor, diagrams)):
-        post = posts[nearest]
-        counted = np.concatenate([smoothed(d.flow[:, post], 300 / d.interval) for d in days])
-        share = demand[:, link].mean() / demand[:, corridor.posts[post].link].mean()
-        capacity[link] = max(diagrams[post].capacity, np.nanmax(counted) * share / lanes[link])
+    measured = [diagrams[posts[k]].capacity for k in nearest_diagrams(corridor, diagrams)]
+    capacity = np.maximum(measured, most_carried(corridor, days, loads, diagrams, 300.0))
 
     day = days[0]
     for behind, ahead in pairwise(posts):
@@ -73,4 +86,4 @@ def capacities(
             per_lane = np.median(passed, axis=0) / lanes[between]
             tightest = between.start + per_lane.argmax()
             capacity[tightest] = min(capacity[tightest], per_lane.max() / _DISCHARGE)
-    return capacity.clip(LEAST.capacity * 1.001, MOST.capacity * 0.999)
+    return capacity

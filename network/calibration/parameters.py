@@ -7,7 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from network.calibration.diagrams import LEAST, MOST
-from network.calibration.first_guess import capacities, nearest_diagrams, station_diagrams
+from network.calibration.first_guess import (
+    capacities,
+    most_carried,
+    nearest_diagrams,
+    station_diagrams,
+)
 from network.corridor.layout import Corridor
 from network.detectors.counts import Counts, Floats
 from network.scenario import Road
@@ -18,17 +23,18 @@ _KNOTS = 3600.0
 _MOST_KNOTS = 13
 _RAMP_CORRECTION, _ENTRY_CORRECTION = 0.25, 0.1
 _MOST_DROP = 0.3
+_PROVEN = 0.9
+"""The share of a sustained count that stands even if the detector counts too many."""
 
 
 class Block(NamedTuple):
     """Parameters of one kind."""
 
     start: Floats
-    least: float
+    least: float | Floats
     most: float
-    """No more than `least` where the parameters stay as they start."""
     step: float
-    """A change that is small, but moves a queue by more than a cell."""
+    """A change that is small, but moves a queue by more than a cell. 0 holds them still."""
 
 
 @dataclass(frozen=True)
@@ -46,32 +52,42 @@ class Parameters:
 
     @classmethod
     def first_guess(
-        cls, corridor: Corridor, days: list[Counts], loads: Floats, capacity_drop: float | None
+        cls,
+        corridor: Corridor,
+        days: list[Counts],
+        whole_days: list[Counts],
+        loads: Floats,
+        capacity_drop: float | None,
     ) -> Self:
-        """From each station's own diagram. `loads` are those of the first day."""
+        """From each station's own diagram. `loads` are those of the first day.
+
+        `whole_days` has the same days from midnight to midnight: a road that is never full in the
+        fitted hours must still carry the rest of the day."""
         diagrams = station_diagrams(corridor, days)
         station_of = nearest_diagrams(corridor, diagrams)
         free_speed, speed_ratio, _, jam_density = np.array(list(diagrams.values())).T
-        capacity = capacities(corridor, days, loads, diagrams)
+        proven = _PROVEN * most_carried(corridor, [*days, *whole_days], loads, diagrams, 900.0)
+        least = proven.clip(LEAST.capacity, _PROVEN * MOST.capacity)
+        capacity = capacities(corridor, days, loads, diagrams).clip(least, MOST.capacity)
 
         places = corridor.bounds[[tap.link for tap in corridor.taps[1:]]]
         zone_of = [0, *(np.unique(places // _ZONE, return_inverse=True)[1] + 1).tolist()]
         count = min(math.ceil(len(loads) * days[0].interval / _KNOTS) + 1, _MOST_KNOTS)
         along = np.linspace(0, count - 1, len(loads))
-        drop = (0.1, 0.0, _MOST_DROP) if capacity_drop is None else (capacity_drop,) * 3
+        drop, drop_step = (0.1, 0.015) if capacity_drop is None else (capacity_drop, 0.0)
         blocks = {
-            "capacity": Block(capacity, LEAST.capacity, MOST.capacity, 25 / 3600),
-            "free_speed": Block(free_speed, 0.0, 0.0, 0.0),  # the stations settle it
+            "capacity": Block(capacity, least, MOST.capacity, 25 / 3600),
+            "free_speed": Block(free_speed, LEAST.free_speed, MOST.free_speed, 0.0),
             "speed_ratio": Block(speed_ratio, LEAST.speed_ratio, MOST.speed_ratio, 0.025),
             "jam_density": Block(jam_density, LEAST.jam_density, MOST.jam_density, 0.008),
-            "drop": Block(np.array(drop[:1]), drop[1], drop[2], 0.015),
+            "drop": Block(np.array([drop]), 0.0, _MOST_DROP, drop_step),
             "correction": Block(np.zeros((max(zone_of) + 1) * count), -1.0, 1.0, 0.12),
         }
         knots = (1 - np.abs(along[:, None] - np.arange(count))).clip(0)
         return cls(corridor, blocks, station_of, zone_of, knots)
 
     def bounds(self) -> tuple[Floats, Floats]:
-        free = [block for block in self.blocks.values() if block.least < block.most]
+        free = [block for block in self.blocks.values() if block.step]
         return (
             np.concatenate([(block.least - block.start) / block.step for block in free]),
             np.concatenate([(block.most - block.start) / block.step for block in free]),
@@ -81,7 +97,7 @@ class Parameters:
         values, used = {}, 0
         for name, block in self.blocks.items():
             values[name] = block.start
-            if block.least < block.most:
+            if block.step:
                 values[name] = block.start + block.step * vector[used : used + block.start.size]
                 used += block.start.size
         return values

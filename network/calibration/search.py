@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import chain, repeat
 from time import monotonic
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -26,6 +27,13 @@ _WORTHWHILE = 0.002
 _SCATTER = 0.7
 
 
+class Found(NamedTuple):
+    vector: Floats
+    tries: int
+    thorough: bool
+    """Whether the budget lasted until the blur was gone."""
+
+
 class _OutOfTimeError(Exception):
     pass
 
@@ -36,13 +44,13 @@ def minimise(
     seed: int,
     budget: float,
     progress: Callable[[float], object],
-) -> tuple[Floats, int]:
-    """The best vector found from 0, and the number of tries. `progress` gets the budget's share."""
+) -> Found:
+    """Search from 0. `progress` is given the share of the budget that is spent."""
     with Team(residuals) as team:
         search = _Search(residuals, bounds, seed, budget, progress, team)
         with suppress(_OutOfTimeError):
             search.run()
-    return search.best, search.tries
+    return Found(search.best, search.tries, search.rounds >= len(_BLURS))
 
 
 class _Search:
@@ -58,7 +66,7 @@ class _Search:
         self._residuals, self._bounds, self._team = residuals, bounds, team
         self._began, self._budget, self._progress = monotonic(), budget, progress
         self._random = np.random.default_rng(seed)
-        self.best, self.tries = np.zeros_like(bounds[0]), 1
+        self.best, self.tries, self.rounds = np.zeros_like(bounds[0]), 1, 0
         self._least_cost = float(np.square(residuals(self.best, 0.0)).sum())
 
     def run(self) -> None:
@@ -89,6 +97,7 @@ class _Search:
             xtol=1e-2,
             ftol=1e-3,
         )
+        self.rounds += 1
         end: Floats = start + found.x
         return end
 

@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from itertools import repeat
 from typing import Self
 
@@ -32,7 +33,8 @@ class Team:
         )
 
     def evaluate(self, vectors: list[Floats], blur: float) -> Iterator[Floats]:
-        return self._pool.map(_evaluate, vectors, repeat(blur), chunksize=_BATCH)
+        with _interrupts_held():  # members start here, and inherit that
+            return self._pool.map(_evaluate, vectors, repeat(blur), chunksize=_BATCH)
 
     def __enter__(self) -> Self:
         return self
@@ -41,10 +43,22 @@ class Team:
         self._pool.shutdown(cancel_futures=True)
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Ctrl-C reaches every process, but is the parent's to answer."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _join(residuals: Residuals) -> None:
     global _residuals
     _residuals = residuals
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears it too, and ends the team
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

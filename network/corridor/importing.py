@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections import defaultdict
 from datetime import timedelta
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from network.corridor.period import (
     traffic_entries,
 )
 from network.corridor.signals import smoothed
-from network.corridor.sources import Measurements, read_measurements, require_stations
+from network.corridor.sources import Measurements, mismatches, read_measurements, require_stations
 from network.detectors.counts import Counts, Floats
 from network.errors import Problem, ScenarioError
 from network.importers.account import Account
@@ -29,6 +30,7 @@ from network.scenario import Clock, Scenario, load, parse_duration
 from network.scenario.writing import wants_json, write_scenario
 
 _HEADROOM = 1.05
+_OVERLOAD = 1.15
 
 
 def import_corridor(
@@ -112,6 +114,14 @@ def _carried_over(model: Scenario, data: Measurements, clock: Clock, account: Ac
     period = data.counts.of(corridor.stations).window(clock.begins, clock.duration)
     account.read(f"the roads of {model.name}; of this period, only flows and the downstream speed")
     _note_estimates(corridor, window, period, account)
+    for mismatch in mismatches(model, data.counts):
+        account.read(mismatch)
+    sustained = np.nan_to_num(smoothed(window.flow, 900 / window.interval)).max(axis=0)
+    for post, flow in zip(corridor.posts, sustained, strict=False):
+        link = corridor.links[post.link]
+        if flow > _OVERLOAD * link.lanes * link.capacity_per_lane:
+            what = "too little capacity on roads that counted far more; fit to this period too"
+            account.guessed(what, link.id)
     if unfitted := (fitted_rows(model, window) < 0).mean():
         account.guessed(
             f"no vehicles stored in queues for {unfitted:.0%} of the period, "
@@ -158,15 +168,18 @@ def _account(data: Measurements, clock: Clock) -> Account:
     account, survey = Account(), data.survey
     kinds = [station.kind for station in survey.stations]
     account.read(
-        f"{kinds.count('mainline')} stations on the main line and "
+        f"stations: {kinds.count('mainline')} on the main line and "
         f"{len(kinds) - kinds.count('mainline')} on ramps, every {data.counts.interval / 60:g} min"
     )
     for note in survey.notes:
         account.read(note)
     first, last = (clock.begins + timedelta(seconds=s) for s in (0, clock.duration - 1))
+    stations = defaultdict(list)
     for finding in data.findings:
         if any(first.date() <= day <= last.date() for day in finding.days):
-            account.dropped(f"station {finding.station}, {finding.fault}: {finding.evidence}")
+            stations[finding.fault, finding.evidence].append(finding.station)
+    for (fault, evidence), names in sorted(stations.items()):
+        account.dropped(f"values of {', '.join(names)}, {fault}: {evidence}")
     return account
 
 

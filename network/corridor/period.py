@@ -25,20 +25,27 @@ from network.scenario.clock import DAY
 
 LONGEST_GAP = 1800.0
 """Seconds of missing counts that a straight line may bridge."""
+_CLOCKS_GO_BACK = "the clocks go back then, and the data hold that hour only once"
 
 
 def counts_during(corridor: Corridor, counts: Counts, clock: Clock) -> Counts:
     """Of the corridor's stations, with short gaps bridged. Refuses a time with no count at all."""
+    if off := (clock.begins.timestamp() - counts.times[0]) % counts.interval:
+        nearest = clock.begins - timedelta(seconds=off)
+        cause = f"must be a time at which a count begins, such as {nearest:%H:%M}"
+        raise ScenarioError([Problem("start", cause)])
     window = counts.of(corridor.stations).window(clock.begins, clock.duration)
     flow = bridged(window.flow, LONGEST_GAP / counts.interval)
     empty = np.flatnonzero(np.isnan(flow[:, : len(corridor.posts)]).all(axis=1))
     if empty.size:
         first, last = (
-            f"{datetime.fromtimestamp(time, counts.zone):%Y-%m-%d %H:%M}"
+            datetime.fromtimestamp(time, counts.zone)
             for time in (window.times[empty[0]], window.times[empty[-1]] + counts.interval)
         )
-        cause = f"no working station on the main line has counts from {first} to {last}"
-        raise ScenarioError([Problem("start", f"{cause}; {_coverage(counts, clock)}")])
+        gap = f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
+        hint = _CLOCKS_GO_BACK if first.fold else _coverage(counts, first.date())
+        cause = f"no working station on the main line has counts {gap}; {hint}"
+        raise ScenarioError([Problem("", cause)])
     return replace(window, flow=flow)
 
 
@@ -134,11 +141,11 @@ def fitted_rows(scenario: Scenario, window: Counts) -> np.typing.NDArray[np.int6
     return rows
 
 
-def _coverage(counts: Counts, clock: Clock) -> str:
+def _coverage(counts: Counts, day: date) -> str:
     days = counts.days()
     times = [datetime.fromtimestamp(t, counts.zone) for t in counts.times]
-    if clock.begins.date() in days:
-        that_day = [time for time in times if time.date() == clock.begins.date()]
+    if day in days:
+        that_day = [time for time in times if time.date() == day]
         return f"the data of that day run from {that_day[0]:%H:%M} to {that_day[-1]:%H:%M}"
     if len(days) > 1:
         return f"the data cover {len(days)} days from {days[0]} to {days[-1]}"

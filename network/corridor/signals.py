@@ -16,7 +16,7 @@ def smoothed(values: Floats, width: float) -> Floats:
         gaussian_filter1d(part, width, axis=0, mode="nearest")
         for part in (np.where(known, values, 0.0), known.astype(float))
     )
-    return np.divide(total, weight, out=np.full(values.shape, np.nan), where=known)
+    return np.where(known, total / weight.clip(1e-12), np.nan)
 
 
 def bridged(values: Floats, longest: float = np.inf) -> Floats:

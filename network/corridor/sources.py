@@ -9,6 +9,7 @@ from network.detectors.counts import Counts, Finding
 from network.detectors.survey import Survey
 from network.errors import Problem, ScenarioError
 from network.scenario import Scenario
+from network.scenario.wording import listed
 
 
 class Measurements(NamedTuple):
@@ -40,6 +41,17 @@ def require_stations(scenario: Scenario, counts: Counts) -> None:
             "no detector on the main line is named for a station of the data, such as "
             f"{counts.stations[0]!r}; add them, or make the scenario with `roadwave import`",
         )
+
+
+def mismatches(scenario: Scenario, counts: Counts) -> list[str]:
+    """What keeps the scenario from standing for the days that were measured."""
+    unknown = [repr(each.id) for each in scenario.detectors if each.id not in counts.stations]
+    found = [f"the data have no station for the detectors {listed(unknown, 'and')}"] if unknown else []
+    if scenario.demand_scale != 1:
+        found.append(f"demand_scale is {scenario.demand_scale:g}, so demand is not as written")
+    if scenario.document.get("events"):
+        found.append("the scenario's events are taken to have happened on the measured days")
+    return found
 
 
 def _refusal(field: str, cause: str) -> ScenarioError:

@@ -16,7 +16,7 @@ ROLES: dict[Role, str] = {
     "imported": "the day of the import",
     "unseen": "unseen days",
 }
-_BASELINES = {"free_speed": "free speed everywhere", "other_days": "the mean of the other days"}
+_BASELINES = {"free_speed": "the free-speed baseline", "other_days": "the mean of the other days"}
 _HEADINGS = ["MAE", "Bias", "RMSE", "Free speed", "Other days", f"GEH < {GOOD_GEH}", "Mean GEH"]
 
 

@@ -78,7 +78,8 @@ class _Trial:
         free_speed = {road.id: road.free_speed for road in scenario.roads}
         at = {detector.id: free_speed[detector.road] for detector in scenario.detectors}
         free = np.array([at[station.id] for station in self.stations])
-        role: Role = "imported" if is_own else "unseen"
+        # A fitted scenario has another date of its own only through `import --like`.
+        role: Role = "imported" if is_own and not self._scenario.fitted_days else "unseen"
         if day in self._scenario.fitted_days:
             role = "fitted"
         comparison = compare(simulated, measured, others, free, interval)

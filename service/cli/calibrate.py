@@ -30,7 +30,7 @@ def calibrate(
         ),
     ] = None,
     budget: Annotated[
-        str, typer.Option(metavar="TIME", help="The longest that fitting may take.")
+        str, typer.Option(metavar="TIME", help="About the longest that fitting may take.")
     ] = "4 min",
     seed: Annotated[int, typer.Option(min=0, help="Of the search's random choices.")] = 0,
     capacity_drop: Annotated[
@@ -75,6 +75,8 @@ def calibrate(
         f"Fitted {fit.parameters} parameters with {fit.runs:,} runs in {monotonic() - began:.0f} s."
         f" The capacity drop is {fit.capacity_drop:.1%}. Wrote {printable(str(out))}."
     )
+    for warning in fit.warnings:
+        say(f"Warning: {printable(warning)}")
     with progress_bar() as show:
         validation = validate(fit.scenario, data.survey, progress=partial(show, "Validating"))
     typer.echo(validation_text(validation))
@@ -95,7 +97,7 @@ def _budget(text: str) -> float:
 def _drop(text: str) -> float:
     try:
         if not 0 <= (share := read_quantity(text, SHARE)) <= 0.4:
-            raise ValueError("must be between 0% and 40%")
+            raise ValueError("must be between 0% and 40%; write it like 10% or 0.1")
     except ValueError as error:
         raise typer.BadParameter(str(error), param_hint="--capacity-drop") from None
     return share

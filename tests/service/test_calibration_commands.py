@@ -12,10 +12,11 @@ def test_counts_become_a_fitted_corridor_that_runs_on_another_day(roadwave, tmp_
     raw, fitted, other = (tmp_path / f"{name}.yaml" for name in ("raw", "fitted", "other"))
 
     done = roadwave("import", data, "--start", TUESDAY, "--duration", "5h", "--out", raw)
-    assert "station s7, dead: counts nothing but zeros" in done.stdout
+    assert "values of s7, dead: counts nothing but zeros" in done.stdout
     options = "--budget", "0.1s", "--capacity-drop", "10%", "--report", tmp_path / "fit.html"
     done = roadwave("calibrate", raw, "--detectors", data, "--out", fitted, *options)
     assert "The capacity drop is 10.0%" in done.stderr
+    assert "the budget ran out early" in done.stderr
     assert "2025-03-25  fitted" in done.stdout and "2025-03-26  unseen" in done.stdout
     assert "s7" in (tmp_path / "fit.html").read_text()
     period = "--start", WEDNESDAY, "--duration", "5h"

@@ -9,7 +9,7 @@ from network.calibration.diagrams import LaneDiagram, fit_diagram
 from network.corridor import import_corridor
 from network.corridor.sources import read_measurements
 from tests.builders import road, scenario
-from tests.surveys import CAPACITIES, DEAD, three_bottlenecks
+from tests.surveys import CAPACITIES, DEAD, three_bottlenecks, write_survey
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +36,22 @@ def test_a_spent_budget_still_gives_a_scenario_with_the_drop_and_days_asked_for(
     fit = calibrate(raw, data.counts, [date(2025, 3, 26)], capacity_drop=0, budget=1e-6)
     assert {each.capacity_drop for each in fit.scenario.roads if each.kind == "motorway"} == {0}
     assert fit.scenario.fitted_days == [date(2025, 3, 25), date(2025, 3, 26)]
+
+
+def test_a_morning_fit_leaves_room_for_what_was_counted_in_the_afternoon(tmp_path):
+    # A slow station before a free one looks like a bottleneck of 3,000 veh/h.
+    ripple = np.random.default_rng(0).normal(1, 0.02, (4, 48))
+    flow, speed = np.repeat([3000, 6000], 24), np.repeat([100, 40, 100], [12, 12, 24])
+    day = {"a": (flow * ripple[0], speed * ripple[1]), "b": (flow * ripple[2], 100 * ripple[3])}
+    stations = {"a": ("mainline", 1, 3), "b": ("mainline", 2, 3)}
+    data = write_survey(tmp_path / "data", stations, {"2025-03-25 10:00": day})
+    import_corridor(data, tmp_path / "raw.yaml", "2025-03-25 10:00", "2 h")
+    raw = roadwave.load(tmp_path / "raw.yaml", {"demand_scale": 0.9})
+
+    fit = calibrate(raw, read_measurements(data, "UTC").counts, budget=1e-6)
+
+    assert min(3 * each.capacity_per_lane * 3600 for each in fit.scenario.roads) > 0.89 * 6000
+    assert fit.warnings[0] == "demand_scale is 0.9, so demand is not as written"
 
 
 def test_a_station_s_diagram_is_recovered_in_spite_of_outliers():

@@ -47,7 +47,7 @@ def test_a_ramp_with_a_dead_detector_gets_what_the_balance_leaves(tmp_path):
     assert inflow(scenario, "on in") == pytest.approx(500, rel=0.02)
     assert scenario.shares()["main 2 km"]["off out"].at(5400) == pytest.approx(0.2, abs=0.025)
     assert {detector.id for detector in scenario.detectors} == set(stations)
-    assert "station out, dead" in account
+    assert "values of out, dead" in account
     assert "flows of ramps with no working detector, from the balance (1; off out)" in account
 
 
@@ -101,6 +101,7 @@ def test_a_short_gap_is_bridged_and_a_long_one_refused(tmp_path):
     [
         ("2025-03-27 06:00", "1 h", "the data cover 2025-03-25 only"),
         (START, "5 h", "the data of that day run from 06:00 to 08:55"),
+        ("2025-03-25 06:02", "1 h", "a time at which a count begins, such as 06:00"),
         ("06:00", "1 h", "--start: needs a date"),
         (START, "3", "--duration: "),
     ],

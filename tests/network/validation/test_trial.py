@@ -88,7 +88,7 @@ def test_what_is_not_scored_is_listed(weekdays):
 
 def test_the_verdict_admits_what_the_model_does_not_beat(weekdays):
     assert text.verdicts(weekdays)[-1] == (
-        "On unseen days the model's error is 9.0 km/h. It does not beat free speed everywhere "
+        "On unseen days the model's error is 9.0 km/h. It does not beat the free-speed baseline "
         "(9.0). It beats the mean of the other days (12.0)."
     )
 
