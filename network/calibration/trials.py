@@ -16,7 +16,7 @@ from network.scenario import Road, Scenario, Steps
 
 _SPEED_ERROR = 5 / 3.6
 """Smaller errors count by their square, and larger ones by their size."""
-_FLOW_ERROR = 0.1
+_FLOW_ERROR = 0.05
 _FLOW_SMOOTHING = 600.0
 _FINEST = 150.0
 """Seconds. The single stop-and-go waves in finer data are not there to be matched."""

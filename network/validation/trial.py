@@ -79,7 +79,7 @@ class _Trial:
         at = {detector.id: free_speed[detector.road] for detector in scenario.detectors}
         free = np.array([at[station.id] for station in self.stations])
         # A fitted scenario has another date of its own only through `import --like`.
-        role: Role = "imported" if is_own and not self._scenario.fitted_days else "unseen"
+        role: Role = "imported" if is_own and not self._scenario.calibration.counts else "unseen"
         if day in self._scenario.fitted_days:
             role = "fitted"
         comparison = compare(simulated, measured, others, free, interval)

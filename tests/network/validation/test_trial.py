@@ -72,6 +72,11 @@ def test_days_are_pooled_by_role(weekdays):
     assert summary["pooled"]["fitted"]["model"]["bias_km_h"] == pytest.approx(2)
 
 
+def test_the_own_date_of_a_fit_that_was_carried_over_is_unseen(survey):
+    carried = load(CORRIDOR, {"calibration": {"days": ["2025-03-07"], "counts": {"first": 900}}})
+    assert [day.role for day in validate(carried, survey, [THURSDAY]).days] == ["unseen"]
+
+
 def test_the_own_date_runs_as_written_and_others_on_their_counts(weekdays):
     assert [day.score.mean_geh for day in weekdays.days] == pytest.approx(
         [40**0.5, 0, 0, 0], abs=1e-6
