@@ -1,6 +1,5 @@
 """Say what went wrong in a run, or what its reader should know."""
 
-import networkx as nx
 import numpy as np
 
 from network.mesh import Mesh
@@ -97,6 +96,10 @@ def _gridlock(system: System, mesh: Mesh, wiring: Wiring) -> list[str]:
     stuck = records.left[-1] < _STANDSTILL * span * traffic.demand[: traffic.density.size]
     stuck &= records.queued[-1] > 0
     locked = {c.cells[0]: c for c in mesh.chains if stuck[c.cells[0]] and stuck[c.cells[-1]]}
+    if not locked:
+        return []
+    import networkx as nx  # slow to import, and most runs do without
+
     by_last_cell = {chain.cells[-1]: chain for chain in locked.values()}
     waits_for = nx.DiGraph(
         (by_last_cell[source].roads[0].id, locked[target].roads[0].id)

@@ -23,9 +23,5 @@ def build_graph(scenario: Scenario) -> RoadGraph:
     return graph
 
 
-def roads_into(graph: RoadGraph, node: str) -> list[Road]:
-    return [edge["road"] for edges in graph.pred[node].values() for edge in edges.values()]
-
-
 def roads_out_of(graph: RoadGraph, node: str) -> list[Road]:
     return [edge["road"] for edges in graph.succ[node].values() for edge in edges.values()]

@@ -2,7 +2,9 @@
 
 import json
 import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,31 +19,64 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from network.graph import RoadGraph
+    from network.road_solver import SolvedNetwork
     from network.scenario import Scenario
     from network.views.run import RunView
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """Always metric, whatever units the scenario is written or shown in."""
+    """Always metric, whatever units the scenario is written or shown in.
+
+    Each table is made when it is first read, as those of a large network are large.
+    """
 
     scenario: "Scenario"
     summary: dict[str, Any]
-    roads: Table
-    """Means and sums by road and output interval."""
-    final: Table
-    """The state of each cell at the end."""
-    detectors: Table
-    routes: Table
-    """Travel times by route and time of departure."""
-    meters: Table
-    bottlenecks: Table
-    assignment: Table
-    """The equilibrium flow by road and period, where the scenario has trips."""
-    field: dict[str, NDArray[Any]]
-    """Mean density and speed by interval and cell, with the places and times of both axes."""
-    graph: "RoadGraph"
-    """The network, whose edges hold their solvers in the final state."""
+    _network: "SolvedNetwork"
+    _makers: Mapping[str, Callable[[], dict[str, NDArray[Any]]]]
+
+    @cached_property
+    def roads(self) -> Table:
+        """Means and sums by road and output interval."""
+        return Table(self._makers["roads"]())
+
+    @cached_property
+    def final(self) -> Table:
+        """The state of each cell at the end."""
+        return Table(self._makers["final"]())
+
+    @cached_property
+    def detectors(self) -> Table:
+        return Table(self._makers["detectors"]())
+
+    @cached_property
+    def routes(self) -> Table:
+        """Travel times by route and time of departure."""
+        return Table(self._makers["routes"]())
+
+    @cached_property
+    def meters(self) -> Table:
+        return Table(self._makers["meters"]())
+
+    @cached_property
+    def bottlenecks(self) -> Table:
+        return Table(self._makers["bottlenecks"]())
+
+    @cached_property
+    def assignment(self) -> Table:
+        """The equilibrium flow by road and period, where the scenario has trips."""
+        return Table(self._makers["assignment"]())
+
+    @cached_property
+    def field(self) -> dict[str, NDArray[Any]]:
+        """Mean density and speed by interval and cell, with the places and times of both axes."""
+        return self._makers["field"]()
+
+    @property
+    def graph(self) -> "RoadGraph":
+        """The network, whose edges hold their solvers in the final state."""
+        return self._network.graph
 
     def __repr__(self) -> str:
         return f"<Result of {self.summary['scenario']!r}: {self.summary['totals']}>"

@@ -1,15 +1,36 @@
 """The solver that each edge of the graph holds."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from network.engine import Engine
-from network.graph import build_graph
 from network.measures import along_pieces, present_speed
 from network.mesh import build_mesh
 from network.reporting.units import shown_units
 from network.scenario import Road
 from network.scenario.resolved import Timeline
 from solver.arrays import Floats, floats
+
+if TYPE_CHECKING:
+    from network.graph import RoadGraph
+
+
+class SolvedNetwork:
+    """Builds the graph when it is first asked for: it costs more than the mesh, and few runs do."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    @cached_property
+    def graph(self) -> "RoadGraph":
+        from network.graph import build_graph  # networkx is slow to import
+
+        graph = build_graph(self._engine.scenario)
+        for *_, edge in graph.edges(data=True):
+            edge["solver"] = RoadSolver(self._engine, edge["road"])
+        return graph
 
 
 class RoadSolver:
@@ -82,7 +103,7 @@ class RoadSolver:
         own_parts = {"roads": [road], "timeline": timeline, "restrictions": events}
         shared_parts = ("meters", "alineas", "signals", "variable_limits", "routes", "detectors")
         scenario = network.scenario.model_copy(update=own_parts | {key: [] for key in shared_parts})
-        alone = Engine(scenario, build_mesh(build_graph(scenario), scenario))
+        alone = Engine(scenario, build_mesh(scenario))
 
         pieces, own = network.mesh.pieces, self._own
         ends = np.append(pieces.start[own], road.length)

@@ -4,17 +4,18 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from network import steering
+from network.collector import collector_paused
 from network.engine import Engine, Progress
-from network.graph import build_graph
 from network.mesh import build_mesh
 from network.reporting import report
 from network.result import Result
-from network.road_solver import RoadSolver
+from network.road_solver import SolvedNetwork
 from network.scenario import Scenario, Source, load
 from solver.jit import announcing_compilation
 
 if TYPE_CHECKING:
     from network.assignment import Assigned
+    from network.graph import RoadGraph
 
 _SMALLEST = {
     "duration": "1 s",
@@ -35,12 +36,15 @@ class Simulation:
         self.scenario = load(source, set)
         self._progress = progress
         self._assigned = _assign(self.scenario, progress) if self.scenario.trips else None
-        self.graph = build_graph(self.scenario)
-        """A MultiDiGraph. Each edge has its road's id as key, and a `solver`."""
         solved = self._assigned.scenario if self._assigned else self.scenario
-        self._engine = Engine(solved, build_mesh(self.graph, solved))
-        for *_, edge in self.graph.edges(data=True):
-            edge["solver"] = RoadSolver(self._engine, edge["road"])
+        with collector_paused():
+            self._engine = Engine(solved, build_mesh(solved))
+        self._network = SolvedNetwork(self._engine)
+
+    @property
+    def graph(self) -> "RoadGraph":
+        """A MultiDiGraph. Each edge has its road's id as key, and a `solver`."""
+        return self._network.graph
 
     @property
     def time(self) -> float:
@@ -69,7 +73,8 @@ class Simulation:
     def finish(self) -> Result:
         """Run to the end."""
         self._engine.advance_to(progress=self._progress)
-        return report(self._engine, self.graph, self._assigned)
+        with collector_paused():
+            return report(self._engine, self._network, self._assigned)
 
 
 def run(

@@ -1,7 +1,7 @@
 """What a fit may change, as one vector: the main line's diagrams, and corrections to demand."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -117,7 +117,7 @@ class Parameters:
         }
         rows = np.column_stack(list(columns.values())).tolist()
         return [
-            link.model_copy(update=dict(zip(columns, row, strict=True)))
+            replace(link, **dict(zip(columns, row, strict=True)))
             for link, row in zip(self.corridor.links, rows, strict=True)
         ]
 

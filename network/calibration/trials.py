@@ -9,7 +9,6 @@ from network.corridor.loads import interval_edges, turn_shares
 from network.corridor.signals import smoothed
 from network.detectors.counts import Counts, Floats
 from network.engine import Engine
-from network.graph import build_graph
 from network.measures import detector_measures
 from network.mesh import build_mesh
 from network.scenario import Road, Scenario, Steps
@@ -62,7 +61,7 @@ class Trials:
         numerics = scenario.numerics
         coarse = numerics.model_copy(update={"cell_length": max(numerics.cell_length, _COARSE)})
         self._fine, self._coarse = (
-            build_mesh(build_graph(scenario), scenario.model_copy(update={"numerics": each}))
+            build_mesh(scenario.model_copy(update={"numerics": each}))
             for each in (numerics, coarse)
         )
 

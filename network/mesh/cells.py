@@ -1,5 +1,6 @@
 """The cells of all chains in flat arrays, and their overlap with the roads."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.graph import RoadGraph, roads_into, roads_out_of
 from network.mesh.chains import Chain, find_chains
 from network.mesh.cutting import find_cuts
 from network.mesh.stretching import stretch_short_chains
@@ -95,11 +95,11 @@ class Mesh:
         return slice(int(self.first_piece[index]), int(self.first_piece[index + 1]))
 
 
-def build_mesh(graph: RoadGraph, scenario: Scenario) -> Mesh:
+def build_mesh(scenario: Scenario) -> Mesh:
     cell_length = scenario.numerics.cell_length
     step = cell_length / max(road.free_speed for road in scenario.roads)
     signals = {signal.node for signal in scenario.signals}
-    chains = find_chains(graph, _trip_ends(scenario) | signals | _uneven_nodes(graph, scenario))
+    chains = find_chains(scenario.roads, _trip_ends(scenario) | signals | _uneven_nodes(scenario))
     stretch_short_chains(chains, step)
 
     roads = [road for chain in chains for road in chain.roads]
@@ -125,15 +125,12 @@ def _trip_ends(scenario: Scenario) -> set[str]:
     return entries | {road.target for road in scenario.roads if LEAVE in shares.get(road.id, ())}
 
 
-def _uneven_nodes(graph: RoadGraph, scenario: Scenario) -> set[str]:
+def _uneven_nodes(scenario: Scenario) -> set[str]:
     """Where the number of lanes changes, which a high-order stencil must not reach across."""
     if scenario.numerics.scheme == "godunov":
         return set()
-    return {
-        node
-        for node in graph
-        if len({road.lanes for road in roads_into(graph, node) + roads_out_of(graph, node)}) > 1
-    }
+    ends = {(node, road.lanes) for road in scenario.roads for node in (road.source, road.target)}
+    return {node for node, widths in Counter(node for node, _ in ends).items() if widths > 1}
 
 
 def _place_faces(

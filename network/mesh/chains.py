@@ -1,13 +1,13 @@
 """Roads joined one to one, which are meshed as a whole."""
 
-from collections.abc import Container
+from collections import Counter
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
-from network.graph import RoadGraph, roads_into, roads_out_of
 from network.scenario import Road
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Chain:
     roads: list[Road]
     scale: float = 1.0
@@ -38,25 +38,27 @@ class Chain:
         return min(road.lanes * road.capacity_per_lane for road in self.roads)
 
 
-def find_chains(graph: RoadGraph, breaks: Container[str]) -> list[Chain]:
-    """Every road lies in one chain. Chains end at junctions and at the nodes in `breaks`."""
-    successor: dict[str, Road] = {}
-    for node in graph:
-        incoming, outgoing = roads_into(graph, node), roads_out_of(graph, node)
-        if len(incoming) == len(outgoing) == 1 and node not in breaks:
-            successor[incoming[0].id] = outgoing[0]
+def find_chains(roads: Sequence[Road], breaks: Container[str]) -> list[Chain]:
+    """Every road lies in one chain. Chains end at junctions and at the nodes in `breaks`.
+
+    Their order follows the roads' ids, so that nothing depends on the order in a file.
+    """
+    entering, leaving = Counter(r.target for r in roads), Counter(r.source for r in roads)
+    onward = {
+        node: road
+        for road in roads
+        if entering.get(node := road.source) == leaving[node] == 1 and node not in breaks
+    }
 
     # Roads that follow another come last: any still unvisited by then lie on a ring.
-    followers = {road.id for road in successor.values()}
-    roads = [edge["road"] for *_, edge in graph.edges(data=True)]
     chains, visited = [], set()
-    for first in sorted(roads, key=lambda road: (road.id in followers, road.id)):
+    for first in sorted(roads, key=lambda road: (road.source in onward, road.id)):
         members = []
         road: Road | None = first
         while road and road.id not in visited:
             visited.add(road.id)
             members.append(road)
-            road = successor.get(road.id)
+            road = onward.get(road.target)
         if members:
             chains.append(Chain(members))
     return chains

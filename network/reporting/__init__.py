@@ -1,35 +1,37 @@
 """Make a finished run's Result. This is the one place where results leave SI units."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from network.columns import column_name
 from network.engine import Engine
-from network.graph import RoadGraph
 from network.measures import road_measures
 from network.reporting import tables
 from network.reporting.summary import summarise
 from network.result import Result
-from network.table import Table
+from network.road_solver import SolvedNetwork
 
 if TYPE_CHECKING:
     from network.assignment import Assigned
 
 
-def report(engine: Engine, graph: RoadGraph, assigned: "Assigned | None") -> Result:
-    def named(columns: tables.Columns) -> tables.Columns:
-        return {column_name(name, engine.scenario.units): columns[name] for name in columns}
-
+def report(engine: Engine, network: SolvedNetwork, assigned: "Assigned | None") -> Result:
     measures = road_measures(engine)
-    return Result(
-        scenario=engine.scenario,
-        summary=summarise(engine, measures),
-        roads=Table(named(tables.roads(engine, measures))),
-        final=Table(named(tables.final(engine))),
-        detectors=Table(named(tables.detectors(engine))),
-        routes=Table(named(tables.routes(engine))),
-        meters=Table(named(tables.meters(engine))),
-        bottlenecks=Table(named(tables.bottlenecks(engine))),
-        assignment=Table(tables.assignment(engine, assigned)),
-        field=named(tables.field(engine)),
-        graph=graph,
-    )
+    parts = {
+        "roads": partial(tables.roads, measures=measures),
+        "final": tables.final,
+        "detectors": tables.detectors,
+        "routes": tables.routes,
+        "meters": tables.meters,
+        "bottlenecks": tables.bottlenecks,
+        "assignment": partial(tables.assignment, assigned=assigned),
+        "field": tables.field,
+    }
+    makers = {name: partial(_named, make, engine) for name, make in parts.items()}
+    return Result(engine.scenario, summarise(engine, measures), network, makers)
+
+
+def _named(make: Callable[[Engine], tables.Columns], engine: Engine) -> tables.Columns:
+    units = engine.scenario.units
+    return {column_name(name, units): values for name, values in make(engine).items()}

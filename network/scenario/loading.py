@@ -1,13 +1,12 @@
 """Gather a document from its source, its tables and its overrides."""
 
-import gc
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from network.collector import collector_paused
 from network.errors import Problem, ScenarioError
 from network.scenario.building import build
 from network.scenario.columns import TABLES
@@ -60,7 +59,7 @@ def load(source: "Source | Upload", set: Mapping[str, Any] | None = None) -> Sce
         if not set:
             return source
         source = source.document
-    with _collector_paused():
+    with collector_paused():
         return build(_gather(source, set or {}))
 
 
@@ -71,21 +70,9 @@ def load_to_save(
     if isinstance(source, Scenario):
         source = load(source, set)
     else:
-        with _collector_paused():
+        with collector_paused():
             source = build(_gather(source, set or {}), dated_later=True)
     return source.name, source.document
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large table is a million small objects, which Python would keep searching for cycles."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
 
 
 def _gather(source: Any, overrides: Mapping[str, Any]) -> Findings:

@@ -4,6 +4,7 @@ With `units: none` every quantity is the bare number that was written.
 """
 
 import math
+from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -32,10 +33,9 @@ from network.scenario.entries import (
 from network.scenario.series import Steps
 
 
-class Road(BaseModel):
+@dataclass(frozen=True, slots=True)
+class Road:
     """A one-way road. Its diagram is valid, and its initial traffic fits on it."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
 
     id: str
     source: str

@@ -1,6 +1,7 @@
 """Give each road the properties that it leaves out, and check that they go together."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from network.scenario.document import Findings, Location
@@ -100,7 +101,7 @@ def _in_vehicles(road: Road, cars_per_vehicle: float) -> Road:
     if cars_per_vehicle == 1:
         return road
     keys = ("capacity_per_lane", "jam_density_per_lane")
-    return road.model_copy(update={key: getattr(road, key) / cars_per_vehicle for key in keys})
+    return replace(road, **{key: getattr(road, key) / cars_per_vehicle for key in keys})
 
 
 def _diagram_fault(road: Road, origins: Mapping[str, str]) -> tuple[list[str], str] | None:
