@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 from platformdirs import user_data_path
 
 from network.scenario import parse_duration
+from network.si import DAY
 from service.errors import RequestError
 
 LOOPBACK = "127.0.0.1"
@@ -84,7 +85,7 @@ def lost_after() -> float:
     """The seconds without a heartbeat after which a run is taken from its worker."""
     text = os.environ.get("ROADWAVE_LOST_AFTER") or "20 s"
     with suppress(ValueError):
-        if 2 <= (seconds := parse_duration(text)) <= 86_400:
+        if 2 <= (seconds := parse_duration(text)) <= DAY:
             return seconds
     raise RequestError.about("ROADWAVE_LOST_AFTER", f"must be from 2 s to 1 d, not {text!r}")
 

@@ -20,7 +20,8 @@ from network.corridor.sources import mismatches, require_stations
 from network.detectors.counts import Counts
 from network.errors import Problem, ScenarioError
 from network.scenario import Road, Scenario, load
-from network.scenario.clock import DAY
+from network.scenario.units import written_speed
+from network.si import DAY, FOOT, HOUR, KM, KM_H, MILE, MINUTE, MPH, VEH_H, VEH_KM
 
 
 class Fit(NamedTuple):
@@ -91,10 +92,10 @@ def _with_diagrams(scenario: Scenario, links: list[Road]) -> list[Document]:
     cars = scenario.cars_per_vehicle
     fitted = {
         link.id: {
-            "free_speed": f"{link.free_speed * 3.6:.1f} km/h",
-            "critical_speed": f"{link.critical_speed * 3.6:.1f} km/h",
-            "capacity_per_lane": round(link.capacity_per_lane * cars * 3600),
-            "jam_density_per_lane": f"{link.jam_density_per_lane * cars * 1000:.1f} veh/km",
+            "free_speed": written_speed(link.free_speed, 1),
+            "critical_speed": written_speed(link.critical_speed, 1),
+            "capacity_per_lane": round(link.capacity_per_lane * cars * HOUR),
+            "jam_density_per_lane": f"{link.jam_density_per_lane * cars * KM:.1f} veh/km",
             "capacity_drop": f"{link.capacity_drop:.1%}",
         }
         for link in links

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from network.detectors.counts import Floats
-
-_KM_H, _VEH_H, _VEH_KM = 1 / 3.6, 1 / 3600, 1 / 1000
+from network.si import KM_H, VEH_H, VEH_KM
+from solver.arrays import Floats
 
 
 class LaneDiagram(NamedTuple):
@@ -26,10 +25,10 @@ class LaneDiagram(NamedTuple):
         return np.where(density <= critical, free, congested)
 
 
-LEAST = LaneDiagram(60 * _KM_H, 0.6, 1000 * _VEH_H, 80 * _VEH_KM)
-MOST = LaneDiagram(140 * _KM_H, 1.0, 2800 * _VEH_H, 200 * _VEH_KM)
+LEAST = LaneDiagram(60 * KM_H, 0.6, 1000 * VEH_H, 80 * VEH_KM)
+MOST = LaneDiagram(140 * KM_H, 1.0, 2800 * VEH_H, 200 * VEH_KM)
 """The range that roads are known to have. No fit leaves it."""
-_SCATTER = 5 * _KM_H
+_SCATTER = 5 * KM_H
 _PULL = 3.0
 """Towards the starting values. It decides only what the measurements leave open."""
 

@@ -7,7 +7,8 @@ import numpy as np
 from network.calibration.diagrams import LaneDiagram, fit_diagram
 from network.corridor.layout import Corridor
 from network.corridor.signals import smoothed
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
+from solver.arrays import Floats
 
 LEAST_VALUES = 6
 _SLOW, _FREE = 0.6, 0.7

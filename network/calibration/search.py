@@ -17,7 +17,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from network.calibration.team import Residuals, Team
-from network.detectors.counts import Floats
+from solver.arrays import Floats
 
 _BLURS = (2400.0, 1200.0, 600.0, 0.0)
 _TRIES_IN_A_ROUND = 14

@@ -17,11 +17,11 @@ from scipy.optimize import nnls
 
 from network.corridor.layout import Corridor
 from network.corridor.signals import delayed, smoothed
-from network.detectors.counts import Floats
+from network.si import HOUR
+from solver.arrays import Floats
 
-_HOUR = 3600.0
 _COUNT_ERROR = 0.04
-_LEAST_ERROR = 20 / _HOUR
+_LEAST_ERROR = 20 / HOUR
 _SMOOTHING = 480.0
 """Seconds. Quicker changes in the imbalance between stations are noise and stop-and-go waves."""
 _OUTLIER = 2.0

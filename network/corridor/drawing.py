@@ -13,13 +13,14 @@ from network.corridor.signals import smoothed
 from network.detectors.counts import Counts
 from network.detectors.survey import Ramp, Section, Station, Survey
 from network.importers.account import Account
+from network.si import HOUR
 
 _MARGIN = 150.0
 """Of road beyond the first and last stations, where no sections say how far it goes."""
 _RAMP_LENGTH = 300.0
 _NEGLIGIBLE = 0.03
 """Stations whose hourly counts differ by less than this share need no ramp between them."""
-_LANE_FLOW = 1500 / 3600
+_LANE_FLOW = 1500 / HOUR
 
 
 def draw(survey: Survey, counts: Counts, account: Account) -> Document:

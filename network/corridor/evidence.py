@@ -8,16 +8,17 @@ import numpy as np
 from network.corridor.balance import Evidence
 from network.corridor.layout import Corridor
 from network.corridor.signals import bridged, smoothed
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
+from network.si import HOUR
+from solver.arrays import Floats
 
 Size = TypeVar("Size", float, Floats)
 
-_HOUR = 3600.0
-_RAMP_DOUBT = 1200 / _HOUR
+_RAMP_DOUBT = 1200 / HOUR
 """For each lane of a ramp that is not counted."""
 _USUAL_DOUBT = 0.1
 """How much a ramp's flow differs from one day to the next."""
-_LEAST_DOUBT = 30 / _HOUR
+_LEAST_DOUBT = 30 / HOUR
 _OTHER_LEVEL = 0.07
 """Days whose totals differ by much less than this differ by chance, and not all day long."""
 _OTHER_PEAK = 0.3

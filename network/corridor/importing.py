@@ -12,7 +12,7 @@ from network.corridor.balance import balance
 from network.corridor.drawing import draw
 from network.corridor.evidence import from_counts
 from network.corridor.layout import Corridor
-from network.corridor.loads import Document, written_duration
+from network.corridor.loads import Document
 from network.corridor.period import (
     LONGEST_GAP,
     boundary_post,
@@ -23,11 +23,14 @@ from network.corridor.period import (
 )
 from network.corridor.signals import smoothed
 from network.corridor.sources import Measurements, mismatches, read_measurements, require_stations
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
 from network.errors import Problem, ScenarioError
 from network.importers.account import Account
 from network.scenario import Clock, Scenario, load, parse_duration
+from network.scenario.units import written_duration, written_speed
 from network.scenario.writing import wants_json, write_scenario
+from network.si import DAY, HOUR, KM_H
+from solver.arrays import Floats
 
 _HEADROOM = 1.05
 _OVERLOAD = 1.15
@@ -61,7 +64,7 @@ def _clock(start: str, duration: str, timezone: str) -> Clock:
         seconds = parse_duration(duration)
     except ValueError as error:
         raise ScenarioError([Problem("--duration", str(error))]) from None
-    if not 0 < seconds <= 31 * 86400:
+    if not 0 < seconds <= 31 * DAY:
         raise ScenarioError([Problem("--duration", "must be above 0, and at most 31 d")])
     try:
         if not (clock := Clock(start, timezone, seconds)).dated:
@@ -87,10 +90,10 @@ def _from_survey(folder: Path, data: Measurements, clock: Clock, account: Accoun
         "output": {"interval": written_duration(interval)},
     }
     # The roads start empty, and take about an hour to hold the queues that they should.
-    if warm_up := min(3600, clock.duration / 4) // interval * interval:
+    if warm_up := min(HOUR, clock.duration / 4) // interval * interval:
         document["warm_up"] = written_duration(warm_up)
     if free_speed := _free_speed(data, period):
-        document["defaults"] = {"motorway": {"free_speed": f"{free_speed * 3.6:.0f} km/h"}}
+        document["defaults"] = {"motorway": {"free_speed": written_speed(free_speed)}}
     drawn = load(document | draw(data.survey, period, account))
 
     corridor = Corridor.of(drawn)
@@ -140,7 +143,7 @@ def _free_speed(data: Measurements, period: Counts) -> float | None:
     with warnings.catch_warnings(action="ignore"):
         fast = float(np.nanpercentile(speeds, 85))
     # A period that is all queue says nothing of free speed.
-    return fast if fast > 70 / 3.6 else None
+    return fast if fast > 70 * KM_H else None
 
 
 def _wide_enough(
@@ -154,7 +157,7 @@ def _wide_enough(
         needed = peaks.get(road.id, 0.0) * _HEADROOM / road.capacity_per_lane
         if needed > road.lanes and road.kind == "motorway":
             account.guessed("capacities above the standard, where more was counted", road.id)
-            per_lane = road.capacity_per_lane * 3600 * needed / road.lanes
+            per_lane = road.capacity_per_lane * HOUR * needed / road.lanes
             entry = entry | {"capacity_per_lane": round(per_lane)}
         elif needed > road.lanes:
             account.guessed("ramps given more lanes than listed, to carry their flow", road.id)

@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from network.detectors.counts import Floats
 from network.main_line import main_line
 from network.scenario import Road, Scenario
+from solver.arrays import Flags, Floats
 
 
 class Tap(NamedTuple):
@@ -70,7 +70,7 @@ class Corridor:
         return [*(post.station for post in self.posts), *self.ramp_stations.values()]
 
     @property
-    def joins(self) -> np.typing.NDArray[np.bool_]:
+    def joins(self) -> Flags:
         return np.array([tap.joins for tap in self.taps], dtype=bool)
 
     def incidence(self) -> Floats:

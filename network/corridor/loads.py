@@ -7,19 +7,16 @@ import numpy as np
 
 from network.corridor.layout import Corridor
 from network.corridor.signals import means
-from network.detectors.counts import Floats
 from network.scenario import Clock, Scenario
-from network.scenario.clock import DAY
+from network.scenario.units import written_speed
+from network.si import DAY, HOUR
+from solver.arrays import Floats
 
 Document = dict[str, Any]
 
 
 def interval_edges(duration: float, interval: float) -> Floats:
     return np.append(np.arange(0, duration, interval), duration)
-
-
-def written_duration(seconds: float) -> str:
-    return f"{seconds / 3600:g} h" if seconds % 3600 == 0 else f"{seconds / 60:.12g} min"
 
 
 def read_loads(scenario: Scenario, corridor: Corridor, edges: Floats) -> Floats:
@@ -55,13 +52,13 @@ class Writer:
         ]
 
     def flows(self, values: Floats) -> Document:
-        return self._series(values, lambda flow: round(flow * 3600))
+        return self._series(values, lambda flow: round(flow * HOUR))
 
     def shares(self, values: Floats) -> Document:
         return self._series(values, lambda share: round(share, 4))
 
     def speeds(self, values: Floats) -> Document:
-        return self._series(values, lambda speed: f"{speed * 3.6:.1f} km/h")
+        return self._series(values, lambda speed: written_speed(speed, 1))
 
     def _series(self, values: Floats, write: Callable[[float], object]) -> Document:
         written = [write(value) for value in values.tolist()]

@@ -15,13 +15,14 @@ from network.corridor.loads import (
     read_loads,
     with_exit_speed,
     with_loads,
-    written_duration,
 )
 from network.corridor.signals import bridged, means
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
 from network.errors import Problem, ScenarioError
 from network.scenario import Clock, Scenario, Series, load
-from network.scenario.clock import DAY
+from network.scenario.units import written_duration
+from network.si import DAY
+from solver.arrays import Floats, Whole
 
 LONGEST_GAP = 1800.0
 """Seconds of missing counts that a straight line may bridge."""
@@ -126,7 +127,7 @@ def _downstream_speed(corridor: Corridor, window: Counts) -> Floats:
     return bridged(window.speed[:, [post]])[:, 0]
 
 
-def fitted_rows(scenario: Scenario, window: Counts) -> np.typing.NDArray[np.int64]:
+def fitted_rows(scenario: Scenario, window: Counts) -> Whole:
     """For each interval, the scenario's at that time of day and on that kind of day, or −1."""
     rows = np.full(len(window.times), -1)
     if not scenario.calibration.counts:

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from network.detectors.counts import Floats
 from network.scenario import Steps
+from solver.arrays import Floats
 
 
 def smoothed(values: Floats, width: float) -> Floats:

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.detectors.counts import Floats
 from network.detectors.survey import Survey
+from network.si import HOUR
+from solver.arrays import Floats
 
-_MIN_DURATION = 3600.0
+_MIN_DURATION = HOUR
 _MIN_VEHICLES = 1000
 _SLIGHT, _GROSS, _BEYOND_RAMPS = log(1.03), log(1.2), log(2.0)
 

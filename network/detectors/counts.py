@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from solver.arrays import Floats
+
 Fault = Literal["dead", "imputed", "stuck", "miscounting", "implausible"]
 
 

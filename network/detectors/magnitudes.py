@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
 from network.detectors.readings import Readings
 from network.detectors.survey import Station
 from network.detectors.table import fault
-from network.scenario.units import FLOW, SPEED
-
-KM_H, VEH_H = SPEED.units["km/h"], FLOW.units["veh/h"]
+from network.si import HOUR, KM_H, VEH_H
+from solver.arrays import Floats
 
 _MAX_FLOW = 30_000 * VEH_H
 _MAX_SPEED = 250 * KM_H
 _TOP_SPEEDS = 80 * KM_H, 155 * KM_H
 """Where a motorway's top speed lies. Taking mph for km/h, or the reverse, moves it outside."""
 _TOP_LANE_FLOWS = 600 * VEH_H, 4000 * VEH_H
-_LONG_RECORD = 6 * 3600
+_LONG_RECORD = 6 * HOUR
 """A shorter record may be all jam or all night."""
 
 

@@ -13,14 +13,15 @@ from network.detectors.readings import Readings
 from network.detectors.survey import Station
 from network.detectors.table import Table, fault
 from network.scenario.clock import parse_moment
-from network.scenario.units import LENGTH, PLAIN, SPEED
+from network.scenario.units import PLAIN
 from network.scenario.wording import quoted
+from network.si import MILE, MPH
 
 _DATA, _DESCRIPTION = "Report Data", "PeMS Report Description"
 _VALUES = {"flow": "AggFlow", "speed": "AggSpeed"}
 _POSTMILE, _LANES, _OBSERVED = "Postmile (Abs)", "# Lane Points", "% Observed"
 _INTERVAL = 300.0
-_SI = {"flow": 1 / _INTERVAL, "speed": SPEED.units["mph"]}
+_SI = {"flow": 1 / _INTERVAL, "speed": MPH}
 _Key = tuple[str, datetime]
 
 
@@ -98,7 +99,7 @@ def read_reports(paths: list[Path]) -> tuple[list[Station], Readings]:
 def _stations(
     postmiles: dict[str, float], lanes: dict[str, Counter[int]], direction: str
 ) -> list[Station]:
-    mile = LENGTH.units["mi"] * (1 if direction in "NE" else -1)  # postmiles grow north and east
+    mile = MILE * (1 if direction in "NE" else -1)  # postmiles grow north and east
     along = {station: postmile * mile for station, postmile in postmiles.items()}
     start = min(along.values())
     return [

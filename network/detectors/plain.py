@@ -9,20 +9,21 @@ from typing import Literal
 
 import numpy as np
 
-from network.detectors.counts import Floats
 from network.detectors.readings import Readings
 from network.detectors.survey import Ramp, Section, Station
 from network.detectors.table import Table, fault
+from network.scenario import units
 from network.scenario.clock import parse_moment
 from network.scenario.dates import Dates
 from network.scenario.units import LENGTH, NUMBER, PLAIN, SHARE, SPEED, Dimension
 from network.scenario.wording import quoted, suggestion
+from solver.arrays import Floats
 
 # A bare `flow` is refused: agencies mean vehicles per interval by it as often as per hour.
 FLOW = Dimension(
     "flow",
     "1800 veh/h",
-    {"veh/h": 1 / 3600, "veh/min": 1 / 60, "veh/s": 1.0}
+    {unit: size for unit, size in units.FLOW.units.items() if unit}
     | {f"veh/{seconds}s": 1 / seconds for seconds in (10, 20, 30)}
     | {f"veh/{minutes}min": 1 / (60 * minutes) for minutes in (1, 2, 3, 5, 6, 10, 15, 30, 60)},
 )

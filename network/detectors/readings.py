@@ -8,12 +8,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
 from network.detectors.table import fault
 from network.scenario.wording import listed, quoted
+from network.si import HOUR
+from solver.arrays import Flags, Floats
 
 Integers = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 
 DEFAULT_INTERVAL = 300.0
 MAX_GRID = 20_000_000
@@ -186,7 +187,7 @@ class _Grid:
             self.notes.append(f"no counts on {listed(map(str, empty), 'and')}")
         # Longer pauses, such as the nights between daytime surveys, are no gaps.
         pauses = np.diff(counts.times)
-        absent = round((pauses[pauses < 6 * 3600] / counts.interval - 1).sum()) * len(self.stations)
+        absent = round((pauses[pauses < 6 * HOUR] / counts.interval - 1).sum()) * len(self.stations)
         if missing := int(np.isnan(counts.flow).sum()) + absent:
             share = f"{missing:,} of {counts.flow.size + absent:,}"
             self.notes.append(f"missing counts: {share}; left as gaps, not as zeros")

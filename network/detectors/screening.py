@@ -12,15 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from network.detectors.balance import miscounting
-from network.detectors.counts import Counts, Fault, Finding, Floats
-from network.detectors.magnitudes import KM_H, VEH_H, top
-from network.detectors.readings import Flags, Integers, runs
+from network.detectors.counts import Counts, Fault, Finding
+from network.detectors.magnitudes import top
+from network.detectors.readings import Integers, runs
 from network.detectors.survey import Survey
-from network.scenario.clock import DAY
+from network.scenario.clock import since_midnight
+from network.si import DAY, HOUR, KM_H, VEH_H
+from solver.arrays import Flags, Floats
 
 MIN_OBSERVED = 0.7
 
-_HOUR = 3600.0
 _LANE_CAPACITY = 2700 * VEH_H
 _MAX_SPEED = 180 * KM_H
 _UNLIKELY = 25.0
@@ -83,7 +84,7 @@ def _days(counts: Counts) -> Iterator[_Day]:
     for start, length in zip(*runs(dates), strict=True):
         rows = slice(start, start + length)
         clock = [f"{moment:%H:%M:%S}".removesuffix(":00") for moment in local[rows]]
-        seconds = np.array([3600 * t.hour + 60 * t.minute + t.second for t in local[rows]])
+        seconds = np.array([since_midnight(t) for t in local[rows]])
         slots = (seconds // counts.interval).astype(np.intp)
         values = counts.flow[rows], counts.speed[rows], counts.observed[rows]
         yield _Day(local[start].date(), clock, slots, *values)
@@ -109,7 +110,7 @@ class _Tests:
 
     def dead(self, day: _Day) -> Iterator[_Verdict]:
         for column, flow in enumerate(day.flow.T):
-            hours = np.isfinite(flow).sum() * self.interval / _HOUR
+            hours = np.isfinite(flow).sum() * self.interval / HOUR
             if not hours:
                 yield _Verdict(column, "dead", _ALL, "reports no counts")
             elif np.nansum(flow) == 0 and hours >= 1:
@@ -122,14 +123,14 @@ class _Tests:
             yield _Verdict(column, "imputed", rows, f"is {share}{self._for(rows)}")
 
     def stuck_flow(self, day: _Day) -> Iterator[_Verdict]:
-        for column, rows in self._repeats(day.flow, _HOUR / 2):
+        for column, rows in self._repeats(day.flow, HOUR / 2):
             vehicles = day.flow[:, column] * self.interval
             length, repeated = rows.stop - rows.start, vehicles[rows.start]
             if repeated:  # a Poisson count repeats its mean n with a chance of 1/√(2πn)
                 is_stuck = (length - 1) * np.log(2 * np.pi * max(repeated, 1)) / 2 > _UNLIKELY
             else:
                 beside = np.nanmax(vehicles[max(rows.start - 1, 0) : rows.stop + 1])
-                is_long = self.mainline[column] or length * self.interval >= 2 * _HOUR
+                is_long = self.mainline[column] or length * self.interval >= 2 * HOUR
                 is_stuck = is_long and beside * length > 10 * _UNLIKELY
             if is_stuck:
                 value = f"{day.flow[rows.start, column] / VEH_H:,.0f} veh/h"
@@ -173,7 +174,7 @@ class _Tests:
             yield _Verdict(column, "implausible", rows, evidence)
 
     def stuck_speed(self, day: _Day) -> Iterator[_Verdict]:
-        for column, rows in self._repeats(day.speed, max(2 * _HOUR, 12 * self.interval)):
+        for column, rows in self._repeats(day.speed, max(2 * HOUR, 12 * self.interval)):
             value = f"a speed of {day.speed[rows.start, column] / KM_H:.0f} km/h"
             yield _Verdict(column, "stuck", rows, f"repeats {value} {_during(day, rows)}")
 
@@ -186,7 +187,7 @@ class _Tests:
     def never_fast(self, day: _Day) -> Iterator[_Verdict]:
         """No jam lasts all day, so one station or one day is probably in mph."""
         for column, speed in enumerate(day.speed.T):
-            is_long = np.isfinite(speed).sum() * self.interval >= 10 * _HOUR
+            is_long = np.isfinite(speed).sum() * self.interval >= 10 * HOUR
             if self.mainline[column] and is_long and top(speed) < 0.7 * self.top_speed:
                 own, usual = top(speed) / KM_H, self.top_speed / KM_H
                 evidence = f"gives speeds that reach {own:.0f} km/h, where {usual:.0f} is usual"

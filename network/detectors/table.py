@@ -12,7 +12,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from network.detectors.counts import Floats
 from network.errors import Problem, ScenarioError
 from network.scenario.cells import Numbers
 from network.scenario.columns import Column, heading_for, slug
@@ -20,6 +19,7 @@ from network.scenario.sheets import read_sheet
 from network.scenario.text import MAX_BYTES, read_bytes
 from network.scenario.units import SPELLINGS, Dimension, read_quantity
 from network.scenario.wording import quoted
+from solver.arrays import Floats
 
 Value = TypeVar("Value")
 

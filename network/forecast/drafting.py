@@ -18,6 +18,7 @@ from network.forecast.scaling import AHEAD, Scaling, usual_flow
 from network.forecast.state import exit_speeds, initial_traffic
 from network.scenario import Scenario, Steps, load
 from network.scenario.wording import listed, quoted
+from network.si import HOUR, KM_H
 
 _BLIND_WARM_UP = 7200.0
 """With no measured traffic to start from, the profile needs this long to build its own queues."""
@@ -87,13 +88,13 @@ def _scale_demand(draft: dict[str, Any], usual: Scenario, layout: Layout, scalin
     draft["demand"] = []
     for road, inflow in usual.inflows().items():
         factors = scaling.factors(layout.own_detectors(road))
-        flow = _written(usual, inflow, factors, lambda flow, factor: flow * factor * 3600)
+        flow = _written(usual, inflow, factors, lambda flow, factor: flow * factor * HOUR)
         draft["demand"].append({"road": road, "flow": flow})
 
 
 def _limit_exits(draft: dict[str, Any], usual: Scenario, speeds: Mapping[str, Steps]) -> None:
     def in_km_h(own: float, measured: float) -> float:
-        return min((own if math.isnan(measured) else measured) * 3.6, _NO_LIMIT)
+        return min((own if math.isnan(measured) else measured) / KM_H, _NO_LIMIT)
 
     exits = dict(zip((entry.road for entry in usual.exits), draft.get("exits") or [], strict=True))
     for road, measured in speeds.items():

@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
 from network.detectors.screening import MIN_OBSERVED
+from network.si import HOUR
+from solver.arrays import Flags, Floats
 
 FRESH = 1200.0
 """A count that ended more seconds ago than this says little of the present."""
 
-_LEAST_LOOK_BACK = 3600.0
+_LEAST_LOOK_BACK = HOUR
 _EARLIER_DAYS = 28
 _STUCK_INTERVALS = 6
 
@@ -30,7 +31,7 @@ class Evidence(NamedTuple):
     earlier_flow: Floats
     """The median of earlier days of the same kind, at the same time of day."""
 
-    def fresh(self) -> NDArray[np.bool_]:
+    def fresh(self) -> Flags:
         """Which detectors have worked lately."""
         return np.asarray(np.isfinite(self.flow[self.edges[1:] >= -FRESH]).any(axis=0))
 
@@ -76,7 +77,7 @@ def _until(counts: Counts, end: datetime, rows: int) -> tuple[Floats, Floats]:
     )
 
 
-def _stuck(flow: Floats) -> NDArray[np.bool_]:
+def _stuck(flow: Floats) -> Flags:
     stuck = np.zeros(flow.shape, dtype=bool)
     if len(flow) >= _STUCK_INTERVALS:
         unchanged = np.ptp(sliding_window_view(flow, _STUCK_INTERVALS, axis=0), axis=-1) == 0

@@ -5,11 +5,12 @@ from datetime import time
 
 import numpy as np
 
-from network.detectors.counts import Floats
 from network.forecast.lines import Layout
 from network.scenario import Scenario, Steps
-from network.scenario.clock import DAY
+from network.scenario.clock import since_midnight
 from network.scenario.wording import listed, quoted
+from network.si import DAY
+from solver.arrays import Floats
 
 _LAPS = 100
 """Turns to follow beyond one for each road. Only traffic that goes round a loop takes them."""
@@ -73,7 +74,7 @@ def profile_warnings(scenario: Scenario) -> Iterator[str]:
         return
     # A profile of some hours has one step far longer than the rest, from its end to its start.
     clock = sorted(changes)
-    seconds = np.array([at.hour * 3600 + at.minute * 60 + at.second for at in clock])
+    seconds = np.array([since_midnight(at) for at in clock])
     steps = np.diff(seconds, append=seconds[0] + DAY)
     last, ordinary = steps.argmax(), np.sort(steps)[-2]
     if steps[last] <= 2 * ordinary:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from network.detectors.counts import Floats
 from network.forecast.evidence import Evidence
 from network.forecast.lines import Layout
 from network.scenario import Road, Steps
+from solver.arrays import Flags, Floats
 
 AHEAD = (0.5, 1.5)
 """The least and the most that a forecast multiplies the profile by."""
@@ -86,13 +86,13 @@ def _block(rows: Sequence[int], columns: Sequence[int]) -> tuple[NDArray[np.intp
     return np.ix_(np.array(rows, dtype=np.intp), np.array(columns, dtype=np.intp))
 
 
-def _median_ratio(flow: Floats, usual: Floats, chosen: NDArray[np.bool_]) -> float:
+def _median_ratio(flow: Floats, usual: Floats, chosen: Flags) -> float:
     """Over detectors, weighted by their traffic, so that one that miscounts decides nothing."""
     found, expected = (values.sum(0, where=chosen)[chosen.any(0)] for values in (flow, usual))
     return float(np.quantile(found / expected, 0.5, weights=expected, method="inverted_cdf"))
 
 
-def _held_back(speed: Floats, layout: Layout) -> NDArray[np.bool_]:
+def _held_back(speed: Floats, layout: Layout) -> Flags:
     """Which counts were taken in a queue, or beyond one. Most ramps measure no speed, and are
     taken to queue when the road that they join does."""
     limits = [queue_speed(layout.roads[detector.road]) for detector in layout.detectors]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from network.importers.account import Account
 from network.scenario.entries import Kind
+from network.si import HOUR
 
 Point = tuple[float, float]
 Changes = dict[float, float]
@@ -64,7 +65,7 @@ class Draft:
     """Zones that trips may start and end at, but not pass."""
     banned_turns: set[tuple[str, str]] = field(default_factory=set)
     """Pairs of links that placeholder traffic must not take in turn."""
-    duration: float = 3600.0
+    duration: float = HOUR
     demand: dict[str, Changes] = field(default_factory=dict)
     turns: dict[str, dict[str, Changes]] = field(default_factory=dict)
     """By link, the share of each next link or of `leave`."""

@@ -9,7 +9,9 @@ from typing import Any
 from network.errors import Problem, ScenarioError
 from network.importers.draft import Changes, Draft, Link
 from network.scenario import Scenario, load
+from network.scenario.units import written_duration
 from network.scenario.writing import as_text, wants_json
+from network.si import HOUR, KM_H
 from network.table import write_csv
 
 _MOST_INLINE = 60
@@ -62,14 +64,14 @@ def _write(draft: Draft, file: Path) -> None:
         "nodes": _nodes(draft),
         "roads": [_road(draft, link) for link in draft.links.values()],
         "demand": [
-            {"road": road, "flow": _series(flow, 3600)} for road, flow in draft.demand.items()
+            {"road": road, "flow": _series(flow, HOUR)} for road, flow in draft.demand.items()
         ],
         "turns": [
             {"from": road, "to": {onward: _series(share, 1) for onward, share in shares.items()}}
             for road, shares in draft.turns.items()
         ],
         "trips": [
-            {"from": trip.origin, "to": trip.destination, "flow": _series(trip.flow, 3600)}
+            {"from": trip.origin, "to": trip.destination, "flow": _series(trip.flow, HOUR)}
             for trip in draft.trips
         ],
     }
@@ -77,7 +79,7 @@ def _write(draft: Draft, file: Path) -> None:
         "format": 1,
         "name": draft.name,
         "description": description,
-        "duration": _time(draft.duration),
+        "duration": written_duration(draft.duration),
         "assignment": draft.assignment,
         **lists,
         "routes": [{"id": id, "roads": roads} for id, roads in draft.routes.items()],
@@ -121,8 +123,8 @@ def _road(draft: Draft, link: Link) -> dict[str, Any]:
         "length": f"{_round(link.length)} m",
         "lanes": link.lanes,
         "kind": link.kind,
-        "free_speed": f"{_round(link.free_speed * 3.6)} km/h",
-        "capacity_per_lane": link.capacity and _round(link.capacity / link.lanes * 3600),
+        "free_speed": f"{_round(link.free_speed / KM_H)} km/h",
+        "capacity_per_lane": link.capacity and _round(link.capacity / link.lanes * HOUR),
         "name": " ".join(dict.fromkeys(filter(None, (link.number, link.name)))),
         "source_id": ";".join(link.source_ids) if link.source_ids != [link.id] else "",
         "geometry": [_point(draft, point) for point in link.geometry]
@@ -141,17 +143,12 @@ def _round(value: float) -> float:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def _time(seconds: float) -> str:
-    size, unit = next(
-        (s, u) for s, u in ((3600, "h"), (60, "min"), (1, "s")) if s == 1 or seconds % s == 0
-    )
-    return f"{seconds / size:.12g} {unit}"
-
-
 def _series(changes: Changes, scale: float) -> float | dict[str, float]:
     if list(changes) == [0.0]:
         return _round(changes[0.0] * scale)
-    return {_time(time): _round(value * scale) for time, value in sorted(changes.items())}
+    return {
+        written_duration(time): _round(value * scale) for time, value in sorted(changes.items())
+    }
 
 
 def _rows(entry: dict[str, Any]) -> Rows:

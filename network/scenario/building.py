@@ -4,7 +4,7 @@ import json
 import math
 
 from network.errors import ScenarioError
-from network.scenario.clock import DAY, Clock
+from network.scenario.clock import Clock
 from network.scenario.combinations import check_kinetic_closure, check_road_closure
 from network.scenario.controls import resolve_operations
 from network.scenario.days import EVERY_DAY
@@ -34,6 +34,7 @@ from network.scenario.trips import resolve_trips
 from network.scenario.units import TIME, show
 from network.scenario.validation import validate, validate_block, validate_list
 from network.scenario.wording import closest, suggestion
+from network.si import DAY
 
 
 def build(findings: Findings, *, dated_later: bool = False) -> Scenario:

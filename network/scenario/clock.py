@@ -15,11 +15,11 @@ from zoneinfo import ZoneInfo, available_timezones
 from network.scenario.dates import Dates
 from network.scenario.units import NUMBER, parse_duration
 from network.scenario.wording import closest, quoted
+from network.si import HOUR, MINUTE
 
 Moment = float | time | datetime
 """Seconds from the start, a time of day, or a date and time."""
 
-DAY = 86400.0
 _UNDATED = date(2001, 1, 1)
 _YEARS = range(1900, 3000)
 _TIME_OF_DAY = re.compile(
@@ -55,6 +55,11 @@ def parse_moment(text: str) -> Moment:
 def is_end_of_day(text: str) -> bool:
     """`24:00` reads as the time of day 00:00, but belongs to the day before."""
     return bool(_END_OF_DAY.fullmatch(text.strip()))
+
+
+def since_midnight(moment: time | datetime) -> float:
+    """Seconds by the clock."""
+    return moment.hour * HOUR + moment.minute * MINUTE + moment.second
 
 
 def parse_beginning(text: str) -> Moment:

@@ -8,8 +8,9 @@ from datetime import time
 from functools import lru_cache
 from typing import NamedTuple, Self
 
-from network.scenario.clock import DAY, Clock, Moment, is_end_of_day
+from network.scenario.clock import Clock, Moment, is_end_of_day
 from network.scenario.wording import quoted
+from network.si import DAY
 
 
 class Steps(NamedTuple):

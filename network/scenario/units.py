@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from network.scenario.wording import listed, quoted
+from network.si import DAY, FOOT, HOUR, KM, KM_H, MILE, MINUTE, MPH, VEH_H, VEH_KM
 
 NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _QUANTITY = re.compile(rf"({NUMBER})\s*(.*)", re.DOTALL)
-_MILE = 1609.344
-_HOUR = 3600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +22,17 @@ class Dimension:
     """Each unit's size in SI. The empty unit, where there is one, is that of a bare number."""
 
 
-LENGTH = Dimension("length", "400 m", {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": _MILE})
-TIME = Dimension("time", "20 min", {"s": 1.0, "min": 60.0, "h": _HOUR, "d": 24 * _HOUR})
-SPEED = Dimension("speed", "100 km/h", {"km/h": 1000 / _HOUR, "mph": _MILE / _HOUR, "m/s": 1.0})
+LENGTH = Dimension("length", "400 m", {"m": 1.0, "km": KM, "ft": FOOT, "mi": MILE})
+TIME = Dimension("time", "20 min", {"s": 1.0, "min": MINUTE, "h": HOUR, "d": DAY})
+SPEED = Dimension("speed", "100 km/h", {"km/h": KM_H, "mph": MPH, "m/s": 1.0})
 FLOW = Dimension(
-    "flow", "1800 veh/h", {"": 1 / _HOUR, "veh/h": 1 / _HOUR, "veh/min": 1 / 60, "veh/s": 1.0}
+    "flow", "1800 veh/h", {"": VEH_H, "veh/h": VEH_H, "veh/min": 1 / MINUTE, "veh/s": 1.0}
 )
-DENSITY = Dimension("density", "140 veh/km", {"veh/km": 1e-3, "veh/mi": 1 / _MILE, "veh/m": 1.0})
+DENSITY = Dimension("density", "140 veh/km", {"veh/km": VEH_KM, "veh/mi": 1 / MILE, "veh/m": 1.0})
 SHARE = Dimension("share", "10%", {"": 1.0, "%": 0.01})
 FACTOR = Dimension("factor", "1.2", SHARE.units)
 COORDINATE = Dimension("coordinate", "250", {"": 1.0, **LENGTH.units})
-GAIN = Dimension("gain", "80", {"": 1000 / _HOUR})  # veh/h per veh/km
+GAIN = Dimension("gain", "80", {"": KM_H})  # veh/h per veh/km
 VEHICLES = Dimension("number of vehicles", "40 veh", {"": 1.0, "veh": 1.0})
 PLAIN = Dimension("number", "2", {"": 1.0})
 
@@ -96,6 +95,16 @@ def read_bare(value: object) -> float:
 def show(value: float, dimension: Dimension, unit: str) -> str:
     """An SI value in one of its dimension's units, for a message."""
     return f"{value / dimension.units[unit]:.6g} {unit}".replace(" %", "%")
+
+
+def written_speed(speed: float, decimals: int = 0) -> str:
+    return f"{speed * (HOUR / KM):.{decimals}f} km/h"
+
+
+def written_duration(seconds: float) -> str:
+    """In the largest unit that makes it whole, so that it reads back exactly."""
+    unit = next((unit for unit in ("h", "min") if seconds % TIME.units[unit] == 0), "s")
+    return f"{seconds / TIME.units[unit]:.12g} {unit}"
 
 
 def _split(value: object, dimension: Dimension) -> tuple[float, str]:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from network.errors import Problem, ScenarioError
 from network.scenario import Road, Scenario
+from network.si import HOUR, KM
 
 MAX_INCIDENTS_PER_DAY = 200
 
@@ -77,8 +78,8 @@ class RandomDays:
         if base.model.closure == "kinetic":
             cause = "random days need the road closure; the kinetic one has no lanes to close"
             raise ScenarioError([Problem("days", cause)])
-        lane_km = list(accumulate(road.lanes * road.length / 1000 for road in base.roads))
-        expected = self.incident_rate / 1000 * lane_km[-1] * base.duration / 3600
+        lane_km = list(accumulate(road.lanes * road.length / KM for road in base.roads))
+        expected = self.incident_rate / 1000 * lane_km[-1] * base.duration / HOUR
         if expected > MAX_INCIDENTS_PER_DAY:
             cause = f"gives {expected:,.0f} incidents a day; the limit is {MAX_INCIDENTS_PER_DAY}"
             raise ScenarioError([Problem("days.incident_rate", cause)])

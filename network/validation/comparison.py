@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from network.si import HOUR
 from network.validation.statistics import (
     Errors,
     block_means,
@@ -81,7 +82,7 @@ def compare(
 ) -> Comparison:
     """A simulated mean covers only the intervals that the measured one does."""
     speeds = measured_speeds(measured, interval)
-    rows, hour = rows_per_speed(interval), max(round(3600 / interval), 1)
+    rows, hour = rows_per_speed(interval), max(round(HOUR / interval), 1)
     flow, speed = (
         np.where(np.isfinite(known), values, np.nan)
         for values, known in zip(simulated, measured, strict=True)

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, get_args
 from network.detectors import Finding, Station, Survey
 from network.scenario import Scenario
 from network.scenario.wording import listed
+from network.si import KM_H
 from network.validation.comparison import Comparison, Score, score
 from network.validation.statistics import Errors
 from solver.arrays import Floats
@@ -105,4 +106,4 @@ def _in_km_h(found: Errors | None) -> dict[str, float] | None:
     if found is None:
         return None
     names = ("mae_km_h", "bias_km_h", "rmse_km_h")
-    return {name: value * 3.6 for name, value in zip(names, found, strict=True)}
+    return {name: value / KM_H for name, value in zip(names, found, strict=True)}

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from network.si import HOUR
 from solver.arrays import Floats
 
 
@@ -25,7 +26,7 @@ def errors(estimated: Floats, measured: Floats) -> Errors | None:
 def geh(simulated: Floats, measured: Floats) -> Floats:
     """√(2 (M − C)² / (M + C)). It is not free of units, so flows in veh/s are put into veh/h."""
     total = simulated + measured
-    squared = 2 * 3600 * (simulated - measured) ** 2
+    squared = 2 * HOUR * (simulated - measured) ** 2
     return np.sqrt(np.divide(squared, total, out=np.zeros_like(total), where=total != 0))
 
 

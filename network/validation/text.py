@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from network.scenario.wording import listed
+from network.si import KM_H
 from network.validation.comparison import GOOD_GEH, Score
 from network.validation.outcome import Role, Validation
 from network.validation.statistics import Errors
@@ -110,7 +111,7 @@ def caveats(validation: Validation) -> list[str]:
 
 def shown_speed(units: Units) -> float:
     """1 m/s in these units."""
-    return 3.6 / units.km
+    return 1 / (KM_H * units.km)
 
 
 def _against_baselines(validation: Validation, role: Role) -> Iterator[str]:

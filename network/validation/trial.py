@@ -10,6 +10,7 @@ from network.corridor import on_day
 from network.detectors import Counts, Station, Survey, screen
 from network.errors import Problem, ScenarioError
 from network.scenario import Scenario, load
+from network.si import HOUR, KM_H
 from network.simulation import run
 from network.validation.comparison import Readings, compare, measured_speeds, rows_per_speed
 from network.validation.outcome import Day, Role, Validation
@@ -101,7 +102,7 @@ class _Trial:
             np.column_stack([table[name][self._rows] for table in tables])
             for name in ("flow_veh_h", "speed_km_h")
         )
-        return Readings(flow / 3600, speed / 3.6), result.summary["warnings"]
+        return Readings(flow / HOUR, speed * KM_H), result.summary["warnings"]
 
 
 def _start(scenario: Scenario) -> datetime:

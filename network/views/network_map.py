@@ -8,6 +8,7 @@ import numpy as np
 
 from network.geojson import road_lines
 from network.scenario import Road, Scenario
+from network.si import HOUR
 from network.views.field import Field, block_starts
 from network.views.pictures import NetworkMap
 from network.views.scales import UNITS, TimeAxis
@@ -34,7 +35,7 @@ def network_map(scenario: Scenario, field: Field, main: Sequence[str]) -> Networ
     frames = max(1, min(_MOST_FRAMES, _MOST_SPEEDS // len(roads)))
     times = block_starts(field.seconds.size - 1, frames)
     speed = field.means(np.arange(field.road.size), field.first_cell, times)[1]
-    per_hour = 1.0 if scenario.units == "none" else 3600.0
+    per_hour = 1.0 if scenario.units == "none" else HOUR
     return NetworkMap(
         roads=list(map(road_label, shown)),
         lines=lines,

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from network.si import DAY, HOUR, KM, MILE, MINUTE
+
 if TYPE_CHECKING:
     from network.scenario import Scenario
 
@@ -28,8 +30,8 @@ class Units(NamedTuple):
 
 
 UNITS = {
-    "metric": Units("km", "km/h", "veh/h", "veh/km/lane", 1.0, 1000.0),
-    "us": Units("mi", "mph", "veh/h", "veh/mi/lane", 1.609344, 1609.344),
+    "metric": Units("km", "km/h", "veh/h", "veh/km/lane", 1.0, KM),
+    "us": Units("mi", "mph", "veh/h", "veh/mi/lane", MILE / KM, MILE),
     "none": Units("", "", "", "", 1.0, 1.0),
 }
 
@@ -44,11 +46,11 @@ class TimeAxis:
     def __init__(self, scenario: "Scenario") -> None:
         clock = scenario.clock
         self._origin = None
-        self._unit, self._size = ("h", 3600.0) if scenario.duration > 3 * 3600 else ("min", 60.0)
+        self._unit, self._size = ("h", HOUR) if scenario.duration > 3 * HOUR else ("min", MINUTE)
         if scenario.units == "none":
             self._unit, self._size = "", 1.0
         self.title = titled("Time", self._unit)
-        self.days = scenario.duration > 24 * 3600
+        self.days = scenario.duration > DAY
         if start := clock.start_iso:
             dated = "T" in start
             moment = datetime.fromisoformat(start if dated else f"2001-01-01T{start}")

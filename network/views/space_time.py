@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from network.scenario import Restriction, Road, Scenario
+from network.si import KM_H
 from network.views.field import Field, block_starts
 from network.views.pictures import Incident, Ramp, SpaceTime
 from network.views.scales import (
@@ -120,5 +121,5 @@ def _describe(scenario: Scenario, event: Restriction, road: Road) -> str:
     if event.lanes_closed:
         return f"{event.lanes_closed} lane{'s' * (event.lanes_closed > 1)} closed"
     if np.isfinite(event.limit):
-        return f"Limit {event.limit * 3.6 / units.km:.0f} {units.speed}"
+        return f"Limit {event.limit / KM_H / units.km:.0f} {units.speed}"
     return "Reduced speed" if event.speed_factor < 1 else "Reduced capacity"

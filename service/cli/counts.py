@@ -11,6 +11,7 @@ import numpy as np
 import typer
 
 from network.scenario import parse_duration
+from network.si import HOUR, KM_H
 from network.table import write_csv
 from service.cli import render
 from service.cli.options import Csv, Json, check_one_format
@@ -128,7 +129,7 @@ def _read(source: Path, timezone: str | None) -> "tuple[Counts, list[str]]":
 
 def _rows(counts: "Counts", interval: float) -> Iterator[dict[str, Any]]:
     """Rounded, so that the way through SI units leaves no trace. A gap replaces nothing."""
-    values = np.stack([counts.flow * 3600, counts.speed * 3.6, counts.observed], axis=-1).round(6)
+    values = np.stack([counts.flow * HOUR, counts.speed / KM_H, counts.observed], axis=-1).round(6)
     for start, at_once in zip(counts.times, values, strict=True):
         time = datetime.fromtimestamp(start, UTC)
         for column in np.flatnonzero(np.isfinite(at_once[:, :2]).any(axis=1)):

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from network.forecast import Forecast, forecast, periods_used
 from network.scenario import parse_duration
+from network.si import HOUR
 from service.errors import RequestError
 from service.store import counts
 from service.store.database import Database
@@ -39,6 +40,6 @@ def _seconds(field: str, text: str) -> float:
         seconds = parse_duration(text)
     except ValueError as error:
         raise RequestError.about(f"forecast.{field}", str(error)) from None
-    if seconds > _LONGEST_HOURS * 3600:
+    if seconds > _LONGEST_HOURS * HOUR:
         raise RequestError.about(f"forecast.{field}", f"must be at most {_LONGEST_HOURS} h")
     return round(seconds)

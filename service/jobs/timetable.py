@@ -10,9 +10,10 @@ from typing import Any
 from cronsim import CronSim, CronSimError
 
 from network.scenario import Clock, Scenario, load, parse_duration
-from network.scenario.clock import DAY, find_zone, parse_moment
+from network.scenario.clock import find_zone, parse_moment
 from network.scenario.document import is_dimensionless
 from network.scenario.wording import quoted
+from network.si import DAY
 from service.errors import RequestError
 
 _DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}

@@ -12,6 +12,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
 from network.detectors.counts import Counts
+from network.si import HOUR, KM_H
 from service.store.count_models import Count
 from service.store.database import Database
 
@@ -168,4 +169,4 @@ def _on_one_grid(rows: list[Row], station_ids: list[str], zone: ZoneInfo) -> Cou
     means = np.divide(total, known, out=np.full_like(total, np.nan), where=known > 0)
     flow, speed, observed = np.moveaxis(means, -1, 0)
     times = origin + steps * interval
-    return Counts(tuple(station_ids), times, interval, zone, flow / 3600, speed / 3.6, observed)
+    return Counts(tuple(station_ids), times, interval, zone, flow / HOUR, speed * KM_H, observed)

@@ -12,6 +12,7 @@ from network.importers.gmns.tables import Record, Table, find, plain
 from network.importers.passes.properties import MOST_PER_LANE
 from network.scenario.entries import Kind
 from network.scenario.wording import quoted
+from network.si import HOUR
 
 Rows = dict[str, Record]
 """The row that each link came from."""
@@ -107,7 +108,7 @@ def _link(row: Record) -> Link:
         length=row.number("length"),
         lanes=None if lanes is None else int(lanes),
         free_speed=row.number("free_speed"),
-        capacity=capacity / 3600 if capacity else None,
+        capacity=capacity / HOUR if capacity else None,
         name=row.text("name"),
         source_ids=[id] if id else [],
     )

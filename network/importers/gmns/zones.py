@@ -10,6 +10,7 @@ import networkx as nx
 from network.importers.draft import Draft, Trip
 from network.importers.gmns.links import Rows, type_of
 from network.importers.gmns.tables import Record, Table
+from network.si import HOUR
 
 Nodes = dict[str, Record]
 Volumes = dict[tuple[str, str], float]
@@ -39,7 +40,7 @@ def add_trips(draft: Draft, path: Path, nodes: Nodes, rows: Rows) -> None:
     node_of = _zone_nodes(draft, {zone for pair in volumes for zone in pair}, nodes)
     for (origin, destination), volume in volumes.items():
         if volume and origin in node_of and destination in node_of:
-            draft.trips.append(Trip(node_of[origin], node_of[destination], {0.0: volume / 3600}))
+            draft.trips.append(Trip(node_of[origin], node_of[destination], {0.0: volume / HOUR}))
         elif volume:
             why = "pairs of trips to or from a zone that no road reaches"
             draft.account.dropped(why, f"{origin} to {destination}", vehicles=volume)

@@ -11,6 +11,8 @@ from network.importers.osm.ramps import ban_reentry, tell_ramps_apart
 from network.importers.osm.tags import CLASSES, Side, Tags
 from network.importers.selection import check_selection, select
 from network.importers.sources import refusal
+from network.scenario.units import written_speed
+from network.si import KM_H
 
 _CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright."
 
@@ -78,7 +80,7 @@ def _read_tags(draft: Draft, links: list[Highway]) -> None:
     for link in links:
         link.lanes, lanes_guess = tags.lanes(link.tags, link.side, link.two_way)
         limit, speed_guess = tags.speed(link.tags, link.side, link.kind)
-        link.free_speed = limit and limit / 3.6
+        link.free_speed = limit and limit * KM_H
         for guess in filter(None, (link.direction_guess, lanes_guess, speed_guess)):
             draft.account.guessed(guess, link.id, link.length, link.kind)
 
@@ -93,6 +95,6 @@ def _borrow_speeds(draft: Draft, links: list[Highway]) -> None:
     for link in roads:
         if not link.free_speed and (at_speed := metres[link.tags["highway"]]):
             link.free_speed = max(at_speed, key=at_speed.__getitem__)
-            usual = f"given the commonest in their class, {link.free_speed * 3.6:.0f} km/h"
+            usual = f"given the commonest in their class, {written_speed(link.free_speed)}"
             what = f"{link.tags['highway']} roads with no speed, {usual}"
             draft.account.guessed(what, link.id, link.length, link.kind)

@@ -4,6 +4,7 @@ import re
 from typing import Literal, Protocol
 
 from network.scenario.entries import Kind
+from network.si import KM, MILE
 
 Tags = dict[str, str]
 Side = Literal["forward", "backward"]
@@ -23,7 +24,7 @@ CLASSES = (
 )
 UNBUILT = ("construction", "proposed")
 
-_MPH = 1.609344
+_MPH = MILE / KM
 _UNITS = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": _MPH, "knots": 1.852}
 _UNLIMITED = 130.0
 _MOST_LANES = 20

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import spsolve
 from network.importers.draft import Draft, Link
 from network.scenario import LEAVE
 from network.scenario.roads import STANDARD
+from network.si import HOUR
 
 _ENTRY_LOAD = {"motorway": 0.35, "on_ramp": 0.15, "off_ramp": 0.15, "street": 0.1}
 """What enters, as a share of the road's capacity."""
@@ -40,7 +41,7 @@ def add_placeholder_demand(draft: Draft) -> None:
         for entry in entries
     }
     for entry, flow in sorted(_lightened(draft, shares, flows).items()):
-        draft.demand[entry] = {0.0: max(round(flow * 3600), 1) / 3600}
+        draft.demand[entry] = {0.0: max(round(flow * HOUR), 1) / HOUR}
     for link_id, choices in shares.items():
         ways_on = out_of[draft.links[link_id].target]
         if len(ways_on) > 1 or (ways_on and LEAVE in choices):

@@ -5,12 +5,13 @@ import math
 from network.importers.draft import Draft, Link
 from network.importers.geometry import line_length
 from network.scenario.roads import CRITICAL_SHARE, STANDARD
+from network.scenario.units import written_speed
+from network.si import HOUR, KM_H
 
-_KM_H = 1 / 3.6
 _SHORTEST = 0.1
-SLOWEST, FASTEST = 5 * _KM_H, 180 * _KM_H
+SLOWEST, FASTEST = 5 * KM_H, 180 * KM_H
 """The fastest road sets the time step of all."""
-MOST_PER_LANE = 2600 / 3600
+MOST_PER_LANE = 2600 / HOUR
 _MOST_LANES = 100
 _USUAL_LANES = {"motorway": 2}
 
@@ -39,11 +40,11 @@ def fill_speeds(draft: Draft) -> None:
     for link in draft.links.values():
         if not link.free_speed:
             link.free_speed = STANDARD[link.kind]["free_speed"]
-            taken = f"taken as {link.free_speed / _KM_H:.0f} km/h"
+            taken = f"taken as {written_speed(link.free_speed)}"
             draft.account.guessed(f"roads of kind {link.kind} with no speed, {taken}", link.id)
         elif not SLOWEST <= link.free_speed <= FASTEST:
             link.free_speed = min(max(link.free_speed, SLOWEST), FASTEST)
-            taken = f"{link.free_speed / _KM_H:.0f} km/h"
+            taken = written_speed(link.free_speed)
             draft.account.guessed(f"speeds beyond {taken}, taken as that", link.id)
 
 

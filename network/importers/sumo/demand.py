@@ -8,6 +8,7 @@ from itertools import pairwise
 from network.importers.draft import Changes, Draft, Link
 from network.importers.sumo.vehicles import Stream
 from network.scenario import LEAVE
+from network.si import HOUR
 
 _STEPS = (60.0, 300.0, 900.0, 3600.0)
 _MOST_SHARES = 200_000
@@ -15,7 +16,7 @@ _MOST_SHARES = 200_000
 _ROUND_END = 300.0
 _SLOWDOWN = 2.0
 """The last vehicles get this many times their free travel time to arrive."""
-_LANE_DISCHARGE = 1500 / 3600
+_LANE_DISCHARGE = 1500 / HOUR
 """A low guess at how fast a lane clears its queue."""
 _NOTHING = 1e-9
 

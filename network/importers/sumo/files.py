@@ -13,6 +13,7 @@ from xml.parsers import expat
 from network.errors import ScenarioError
 from network.importers.account import Account
 from network.importers.sources import check_xml, head_of, open_bytes, refusal
+from network.si import DAY, HOUR, MINUTE
 
 _CONFIGURATION, _NETWORK = (".sumocfg", ".sumo.cfg"), (".net.xml", ".net.xml.gz")
 _COMPANIONS = (".rou.xml", ".rou.xml.gz", ".add.xml", ".add.xml.gz")
@@ -66,7 +67,7 @@ class Item(NamedTuple):
         with suppress(ValueError):
             parts = [float(part) for part in reversed(text.split(":"))]
             value = sum(
-                part * size for part, size in zip(parts, (1, 60, 3600, 86400), strict=False)
+                part * size for part, size in zip(parts, (1, MINUTE, HOUR, DAY), strict=False)
             )
             if len(parts) in (1, 3, 4) and math.isfinite(value):
                 return value

@@ -7,8 +7,9 @@ import networkx as nx
 
 from network.importers.account import Account
 from network.importers.draft import Link
+from network.si import KM_H
 
-_MOTORWAY_SPEED = 79 / 3.6
+_MOTORWAY_SPEED = 79 * KM_H
 _WIDEST_RAMP = 2
 
 Neighbours = Mapping[str, Collection[str]]

@@ -10,6 +10,7 @@ from network.importers.sumo.detectors import LOOPS
 from network.importers.sumo.files import Item, Setup, items
 from network.importers.sumo.roads import Layout
 from network.importers.sumo.routes import ROUTES, Choice, Router
+from network.si import DAY, HOUR
 
 _TRAFFIC = ("vehicle", "trip", "flow", "tripdef")
 _TYPES = ("vType", "vTypeDistribution", "vtype")
@@ -22,7 +23,7 @@ _NOT_CARRIED = {
 }
 _PERIOD = 300.0
 """Single vehicles are counted per period, and become a flow over it."""
-_DAY = 86400.0
+_ENDLESS = DAY
 """How long SUMO lets a flow with no end go on."""
 
 
@@ -109,7 +110,7 @@ def _departures(item: Item, setup: Setup) -> tuple[float, float, float]:
         at_once = item.text("depart") in ("begin", "now")
         return _batch(setup.begin if at_once else item.time("depart", setup.begin), 1, setup)
     begin, rate = item.time("begin", setup.begin), _rate(item)
-    end = item.time("end", setup.end if setup.end < math.inf else begin + _DAY)
+    end = item.time("end", setup.end if setup.end < math.inf else begin + _ENDLESS)
     if end < begin and item.text("end"):
         raise item.fault("it ends before it begins")
     if rate is None:
@@ -132,7 +133,7 @@ def _batch(time: float, vehicles: float, setup: Setup) -> tuple[float, float, fl
 
 
 def _rate(flow: Item) -> float | None:
-    for key, seconds in (("vehsPerHour", 3600), ("perHour", 3600), ("probability", 1)):
+    for key, seconds in (("vehsPerHour", HOUR), ("perHour", HOUR), ("probability", 1)):
         if flow.text(key):
             return flow.number(key) / seconds
     if not (period := flow.text("period")):

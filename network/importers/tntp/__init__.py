@@ -13,18 +13,19 @@ from network.importers.scales import convert_lengths, unit_named
 from network.importers.sources import head_of, refusal
 from network.importers.tntp.files import File, Row, read_links, read_places, read_trips
 from network.scenario.roads import STANDARD
-from network.scenario.units import LENGTH, SPEED, TIME
+from network.scenario.units import LENGTH, SPEED, TIME, written_speed
 from network.scenario.wording import listed
+from network.si import DAY, FOOT, HOUR, KM, KM_H, MILE, MINUTE, MPH, VEH_H, VEH_KM
 
 FORMAT = "TNTP"
 OPTIONS = frozenset({"length_unit", "speed_unit"})
 
 _NAME = re.compile(r"(?:(.*)[_ .-])?(net|trips|node)s?(?:\.tntp|\.txt|\.geojson)+", re.IGNORECASE)
-_SPEEDS = {**SPEED.units, "ft/min": LENGTH.units["ft"] / 60}
+_SPEEDS = {**SPEED.units, "ft/min": FOOT / MINUTE}
 _TIMES = {unit: TIME.units[unit] for unit in ("min", "h", "s")}
-_USUAL_SPEEDS = (8 / 3.6, 200 / 3.6)
+_USUAL_SPEEDS = (8 * KM_H, 200 * KM_H)
 """Where a network's middling speed lies. Narrower than the factor of 60 between units of time."""
-_MOTORWAY_SPEED = 85 / 3.6
+_MOTORWAY_SPEED = 85 * KM_H
 _CONNECTOR_TIME = 1.0
 _USUAL_B = 0.15
 
@@ -65,7 +66,7 @@ def read(source: Path, options: Options) -> Draft:
     _set_delay_curves(draft, rows, links)
     if path := _beside(draft, net.path, "trips"):
         trips = read_trips(File(path))
-        draft.trips = [Trip(*pair, {0.0: count / 3600}) for pair, count in trips.items() if count]
+        draft.trips = [Trip(*pair, {0.0: count / HOUR}) for pair, count in trips.items() if count]
         draft.account.read(f"{sum(trips.values()):,.0f} trips from {path.name}, over one hour")
     return draft
 
@@ -157,7 +158,7 @@ def _keep_time(draft: Draft, link: Link, time: float) -> None:
     else:
         speed = min(max(link.length / time, SLOWEST), FASTEST)
         if speed != link.length / time:
-            what = f"speeds beyond {speed * 3.6:.0f} km/h, taken as that"
+            what = f"speeds beyond {written_speed(speed)}, taken as that"
             draft.account.guessed(f"{what}, with a length that keeps the time", link.id)
     link.length, link.free_speed = speed * time, speed
     link.kind = "motorway" if speed >= _MOTORWAY_SPEED else "street"
@@ -172,7 +173,7 @@ def _set_delay_curves(draft: Draft, rows: list[Row], links: list[Link]) -> None:
     alpha, beta = curves.most_common(1)[0][0] if curves else (0.0, 4.0)
     draft.assignment = {"alpha": alpha, "beta": beta}
     for row, link in zip(rows, links, strict=True):
-        link.capacity = row.capacity / 3600 or None
+        link.capacity = row.capacity / HOUR or None
         if not row.capacity:
             draft.account.guessed("links with no capacity, given the standard one", link.id)
         elif row.time and (row.b or alpha) and (row.b, row.power) != (alpha, beta):
