@@ -21,7 +21,7 @@ from network.detectors.counts import Counts
 from network.errors import Problem, ScenarioError
 from network.scenario import Road, Scenario, load
 from network.scenario.units import written_speed
-from network.si import DAY, FOOT, HOUR, KM, KM_H, MILE, MINUTE, MPH, VEH_H, VEH_KM
+from network.si import DAY, HOUR, KM
 
 
 class Fit(NamedTuple):

@@ -15,7 +15,7 @@ from network.importers.tntp.files import File, Row, read_links, read_places, rea
 from network.scenario.roads import STANDARD
 from network.scenario.units import LENGTH, SPEED, TIME, written_speed
 from network.scenario.wording import listed
-from network.si import DAY, FOOT, HOUR, KM, KM_H, MILE, MINUTE, MPH, VEH_H, VEH_KM
+from network.si import FOOT, HOUR, KM_H, MINUTE
 
 FORMAT = "TNTP"
 OPTIONS = frozenset({"length_unit", "speed_unit"})
