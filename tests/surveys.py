@@ -52,8 +52,8 @@ def _profile(points):
     return {f"{t} min": np.interp(t, *zip(*points.items(), strict=True)) for t in range(0, 300, 5)}
 
 
-def three_bottlenecks(folder, starts=("2025-03-25 05:00",), scales=(1,), drop=0.1):
-    """Five hours with 3 % of noise on flows and 2 km/h on speeds, and one detector dead."""
+def three_bottlenecks(folder, starts=("2025-03-25 05:00",), scales=(1,), drop=0.1, hours=5):
+    """A morning with 3 % of noise on flows and 2 km/h on speeds, and one detector dead."""
     random = np.random.default_rng(1)
     links = [
         road(f"main {near:g} km", (f"n{near}", f"n{far}"), (far - near) * 1000, lanes)
@@ -76,7 +76,7 @@ def three_bottlenecks(folder, starts=("2025-03-25 05:00",), scales=(1,), drop=0.
     leaving = _profile({95: 0.35, 110: 0.05, 185: 0.05, 200: 0.2})
     entering = {0: 3000, 30: 3600, 75: 5300, 105: 3400, 155: 4600, 185: 3000, 245: 4400, 290: 2500}
     truth = {
-        "duration": "5 h",
+        "duration": f"{hours} h",
         "defaults": {"capacity_drop": drop},
         "roads": links + ramps,
         "detectors": on_main + on_ramps,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import httpx
 
-from tests.service.conftest import ROADWAVE, environment
+from tests.commands import ROADWAVE, environment
 
 ROAD = {"id": "main", "from": "A", "to": "B", "length": "1 km", "lanes": 1}
 SCENARIO = {"duration": "10 min", "roads": [ROAD], "demand": [{"road": "main", "flow": 600}]}

@@ -1,7 +1,6 @@
 import os
 import signal
 import subprocess
-import sys
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 
@@ -11,14 +10,8 @@ import pytest
 from service.client import Client
 from service.settings import Settings
 from service.store.database import Database
+from tests.commands import ROADWAVE, environment, in_new_process
 from tests.service.servers import running_postgres
-
-ROADWAVE = [sys.executable, "-m", "service.cli"]
-
-
-def environment(**settings):
-    inherited = {name: value for name, value in os.environ.items() if "ROADWAVE" not in name}
-    return inherited | {name: str(value) for name, value in settings.items()}
 
 
 @dataclass
@@ -42,16 +35,7 @@ class Service:
 @pytest.fixture(scope="session")
 def roadwave():
     """Runs the command, with keywords as environment variables."""
-
-    def run(*arguments, **settings):
-        command = [*ROADWAVE, *map(str, arguments)]
-        done = subprocess.run(
-            command, env=environment(**settings), capture_output=True, text=True, timeout=300
-        )
-        assert "Traceback" not in done.stderr, done.stderr
-        return done
-
-    return run
+    return in_new_process
 
 
 @pytest.fixture(scope="session")

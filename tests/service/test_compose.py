@@ -14,8 +14,8 @@ import pytest
 import yaml
 
 from service.client import Client
+from tests.commands import environment
 from tests.service.api_process import SCENARIO
-from tests.service.conftest import environment
 from tests.service.servers import eventually, free_port
 
 ROOT = Path(__file__).parents[2]

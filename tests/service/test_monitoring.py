@@ -12,8 +12,8 @@ from service.errors import ServiceError
 from service.settings import Settings
 from service.store.database import Database
 from service.store.models import Run
+from tests.commands import environment
 from tests.service.api_process import fault, no_redis, running_api
-from tests.service.conftest import environment
 from tests.service.servers import free_port, running_postgres, running_redis
 
 

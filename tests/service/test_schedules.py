@@ -13,7 +13,7 @@ from service.jobs.queue import Queue
 from service.store import attempts, runs, scenarios, schedules, trends
 from service.store.models import Document
 from service.store.schedule_models import Schedule
-from tests.service.conftest import ROADWAVE, environment
+from tests.commands import ROADWAVE, environment
 from tests.service.servers import eventually, running_redis
 from tests.service.stored import by_hand
 
