@@ -1,6 +1,5 @@
 """From a complete document to a `Scenario`, or to all that is wrong with it."""
 
-import json
 import math
 
 from network.errors import ScenarioError
@@ -8,7 +7,7 @@ from network.scenario.clock import Clock
 from network.scenario.combinations import check_kinetic_closure, check_road_closure
 from network.scenario.controls import resolve_operations
 from network.scenario.days import EVERY_DAY
-from network.scenario.document import REFUSED, Findings
+from network.scenario.document import REFUSED, Findings, plain
 from network.scenario.entries import (
     Calibration,
     Defaults,
@@ -19,7 +18,6 @@ from network.scenario.entries import (
     Model,
     Node,
     OnDays,
-    RoadEntry,
     Settings,
     Timing,
     Turn,
@@ -29,6 +27,7 @@ from network.scenario.references import check_references
 from network.scenario.resolved import Scenario, Timeline
 from network.scenario.roads import resolve_roads
 from network.scenario.schema import ScenarioFile
+from network.scenario.thinning import thinned_interval
 from network.scenario.timeline import Layout
 from network.scenario.trips import resolve_trips
 from network.scenario.units import TIME, show
@@ -51,13 +50,11 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
     defaults = validate_block(Defaults, "defaults", findings)
     calibration = validate_block(Calibration, "calibration", findings)
     nodes = validate_list(Node, "nodes", findings)
-    road_entries = validate_list(RoadEntry, "roads", findings)
+    roads = resolve_roads(defaults, fleet.cars_per_vehicle if fleet else 1.0, findings)
     demand = validate_list(Demand, "demand", findings)
     turns = validate_list(Turn, "turns", findings)
     exits = validate_list(Exit, "exits", findings)
 
-    cars_per_vehicle = fleet.cars_per_vehicle if fleet else 1.0
-    roads = resolve_roads(road_entries, defaults, cars_per_vehicle, findings) if defaults else {}
     network = check_references(findings)
     if settings:
         _check_warm_up(settings, findings)
@@ -71,6 +68,10 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
     operations = resolve_operations(roads.values(), network, layout, timed=bool(clock))
     if settings and model and roads:
         size = estimate_size(settings, model, roads.values(), demand.values())
+        if interval := thinned_interval(settings, size.cells, len(roads), findings):
+            output = settings.output.model_copy(update={"interval": interval})
+            settings = settings.model_copy(update={"output": output})
+            size = estimate_size(settings, model, roads.values(), demand.values())
         check_size(size, len(roads), len(operations.routes), len(operations.detectors), findings)
     if clock and not clock.dated and not dated_later:
         _refuse_days([*demand.values(), *turns.values(), *operations.entries], findings)
@@ -121,7 +122,7 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
         signals=operations.signals,
         variable_limits=operations.variable_limits,
         timeline=timeline,
-        document=json.loads(json.dumps(document)),  # sheds the line numbers
+        document=plain(document),
     )
 
 

@@ -86,6 +86,15 @@ def adopt(data: object, field: str = "") -> Any:
     return copy(data, 0)
 
 
+def plain(part: Any) -> Any:
+    """A copy in JSON's own types, without the line numbers. It shares the texts and numbers."""
+    if isinstance(part, dict):
+        return {str(key): plain(value) for key, value in part.items()}
+    if isinstance(part, list):
+        return [plain(item) for item in part]
+    return str(part) if isinstance(part, str) else part
+
+
 def _whole(value: int) -> float:
     return value if value.bit_length() < 1000 else float("inf")
 

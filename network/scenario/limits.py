@@ -1,5 +1,6 @@
 """How large a run may be. Sizes are estimated from the scenario, before anything is allocated."""
 
+import math
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
@@ -80,7 +81,7 @@ def check_assignment_size(
 
 def check_size(size: Size, roads: int, routes: int, detectors: int, findings: Findings) -> None:
     coarser = ("numerics", "cell_length"), "lengthen it, or simulate less"
-    rarer = ("output", "interval"), "lengthen it, or simulate less"
+    rarer = ("output", "interval"), "make it {times:,} times as long, or simulate less"
     wider = ("numerics", "particles", "epsilon"), "raise it or model.headway, or shorten the road"
     fewer = ("numerics", "particles"), "lower count, raise epsilon, or simulate less"
     for (field, fix), need, limit, what in [
@@ -93,5 +94,6 @@ def check_size(size: Size, roads: int, routes: int, detectors: int, findings: Fi
         (fewer if size.particles else coarser, size.cell_updates, MAX_CELL_UPDATES, "cell updates"),
     ]:
         if need > limit:
-            findings.fault(field, f"gives {need:,.0f} {what}, and the limit is {limit:,}; {fix}")
+            cause = f"gives {need:,.0f} {what}, and the limit is {limit:,}"
+            findings.fault(field, f"{cause}; {fix.format(times=math.ceil(need / limit))}")
             return

@@ -77,6 +77,7 @@ class _Builder:
         self.values = 0
         self.aliased = 0
         self.deepest = 0
+        self.texts: dict[str, str] = {}
 
     def document(self) -> Any:
         found = []
@@ -98,7 +99,8 @@ class _Builder:
         self.grow(event, 1, depth)
         value: Any
         if isinstance(event, yaml.ScalarEvent):
-            value = event.value if event.style or event.tag else _typed(event.value)
+            text = self.shared(event.value)
+            value = text if event.style or event.tag else _typed(text)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.value(item, depth + 1) for item in self.children()]
         else:
@@ -114,7 +116,7 @@ class _Builder:
             key = self.value(event, depth + 1)
             if isinstance(key, dict | list):
                 raise self.refuse(event, "a key must be plain text")
-            key = event.value if isinstance(event, yaml.ScalarEvent) else str(key)
+            key = self.shared(event.value) if isinstance(event, yaml.ScalarEvent) else str(key)
             value = self.value(next(self.events), depth + 1)
             if key == "<<" and not getattr(event, "style", None):
                 merged += value if isinstance(value, list) else [value]
@@ -154,7 +156,11 @@ class _Builder:
             yield event
 
     def source(self, event: Any) -> str:
-        return f"{self.file}:{event.start_mark.line + 1}"
+        return self.shared(f"{self.file}:{event.start_mark.line + 1}")
+
+    def shared(self, text: str) -> str:
+        """One copy of each text, since a large file repeats most of its own."""
+        return self.texts.setdefault(text, text)
 
     def refuse(self, event: Any, cause: str) -> ScenarioError:
         return ScenarioError([Problem("", cause, self.source(event))])

@@ -4,7 +4,7 @@ This reads the document as written, so a road with a wrong length still takes pa
 itself is faulty, the checks that depend on it stay silent.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 from network.scenario.days import EVERY_DAY, Days, day_names, parse_days
@@ -91,12 +91,13 @@ class Network:
         self.complete = len(self.links) == len(written)
         self.leaving: dict[str | None, list[str]] = defaultdict(list)
         self.entering: dict[str | None, list[str]] = defaultdict(list)
-        self.touching: dict[str | None, set[str]] = defaultdict(set)
         for road, link in self.links.items():
             self.leaving[link.source].append(road)
             self.entering[link.target].append(road)
-            self.touching[link.source].add(road)
-            self.touching[link.target].add(road)
+        self.touching = Counter(
+            node for link in self.links.values() for node in {link.source, link.target}
+        )
+        """How many roads start or end at each node."""
         self.complete &= not self.touching[None]
         self.leaving[None].clear()
         if LEAVE in self.links:
@@ -105,7 +106,7 @@ class Network:
 
     def is_free(self, node: str | None) -> bool:
         """Whether the end of a road at this node meets no other road."""
-        return self.complete and len(self.touching[node]) == 1
+        return self.complete and self.touching[node] == 1
 
     def ends_govern(self, link: _Link, node: str | None) -> bool:
         if link.ends == "periodic":

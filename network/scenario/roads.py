@@ -8,6 +8,7 @@ from network.scenario.document import Findings, Location
 from network.scenario.entries import DIAGRAM_KEYS, Defaults, Kind, Properties, RoadEntry
 from network.scenario.resolved import Road
 from network.scenario.units import DENSITY, FLOW, LENGTH, SPEED, read_quantity, show
+from network.scenario.validation import validate_each
 from network.scenario.wording import listed
 
 CRITICAL_SHARE = 0.8
@@ -39,13 +40,13 @@ _NO_PROPERTIES = Properties()
 
 
 def resolve_roads(
-    entries: Mapping[int, RoadEntry],
-    defaults: Defaults,
-    cars_per_vehicle: float,
-    findings: Findings,
+    defaults: Defaults | None, cars_per_vehicle: float, findings: Findings
 ) -> dict[int, Road]:
+    """The valid roads by position. Under faulty defaults there are none, but each is checked."""
     roads, fast_ramps = {}, []
-    for index, entry in entries.items():
+    for index, entry in validate_each(RoadEntry, "roads", findings):
+        if defaults is None:
+            continue
         at = ("roads", index)
         road, origins = _inherit(entry, defaults, findings.dimensionless)
         roads[index] = road

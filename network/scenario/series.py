@@ -28,7 +28,7 @@ class Steps(NamedTuple):
         return zip([start, *self.times[first:stop]], self.values[first - 1 : stop], strict=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Series:
     """Values in SI, each holding from its moment until the next."""
 

@@ -1,6 +1,6 @@
 """Validate a document part by part, so that a fault in one hides nothing in the others."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
@@ -44,10 +44,14 @@ def validate_block(model: type[E], key: str, findings: Findings) -> E | None:
 
 def validate_list(model: type[E], key: str, findings: Findings) -> dict[int, E]:
     """The valid entries of a top-level list, by position."""
-    entries = {
-        i: validate(model, data, (key, i), findings) for i, data in list_items(key, findings)
-    }
-    return {index: entry for index, entry in entries.items() if entry}
+    return dict(validate_each(model, key, findings))
+
+
+def validate_each(model: type[E], key: str, findings: Findings) -> Iterator[tuple[int, E]]:
+    """The same one at a time, for entries that need not be kept."""
+    for index, data in list_items(key, findings):
+        if entry := validate(model, data, (key, index), findings):
+            yield index, entry
 
 
 def validate_kinds(models: Mapping[str, type[E]], key: str, findings: Findings) -> dict[int, E]:
