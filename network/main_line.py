@@ -1,6 +1,7 @@
 """The way through a network that an engineer would look at first."""
 
 from collections import defaultdict
+from collections.abc import Container, Mapping
 
 from network.scenario import Road, Scenario
 
@@ -26,14 +27,36 @@ def main_line(scenario: Scenario) -> list[str]:
 
     successor = {road.id: follow(road) for road in roads}
     followers = {road.id for road in successor.values() if road}
-    best: tuple[float, list[str]] = (0.0, [])
-    seen: set[str] = set()
+    scores: dict[str, float] = {}
+    firsts = []
     for first in sorted(roads, key=lambda road: road.id in followers):
-        way: dict[str, float] = {}
-        step = None if first.id in seen else first
-        while step and step.id not in way:
-            way[step.id] = _WEIGHT[step.kind] * step.length * step.lanes
-            step = successor[step.id]
-        seen.update(way)
-        best = max(best, (sum(way.values()), list(way)), key=lambda choice: choice[0])
-    return best[1]
+        if first.id in scores:
+            continue
+        firsts.append(first)
+        # Ways merge, so each is followed only until it meets one whose rest is known.
+        way, met = _way(first, successor, scores)
+        if met and met.id not in scores:  # from anywhere on a ring, the way is the whole ring
+            ring = way[way.index(met) :]
+            scores |= dict.fromkeys((road.id for road in ring), sum(map(_score, ring)))
+        rest = scores[met.id] if met else 0.0
+        for road in reversed(way):
+            if road.id not in scores:
+                scores[road.id] = rest = rest + _score(road)
+    best = max(firsts, key=lambda road: scores[road.id])
+    return [road.id for road in _way(best, successor, ())[0]]
+
+
+def _way(
+    first: Road, successor: Mapping[str, Road | None], known: Container[str]
+) -> tuple[list[Road], Road | None]:
+    """The roads from the first on, and the one that ends them by being known or coming again."""
+    way: dict[str, Road] = {}
+    step: Road | None = first
+    while step and step.id not in way and step.id not in known:
+        way[step.id] = step
+        step = successor[step.id]
+    return list(way.values()), step
+
+
+def _score(road: Road) -> float:
+    return _WEIGHT[road.kind] * road.length * road.lanes

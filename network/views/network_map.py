@@ -102,7 +102,8 @@ def _strip(roads: Sequence[Road], main: Sequence[str]) -> list[Floats]:
                     waiting.append(other)
 
     lines, parallel = [], Counter[frozenset[str]]()
-    for road in sorted(roads, key=lambda road: road.id not in main):
+    on_main = set(main)
+    for road in sorted(roads, key=lambda road: road.id not in on_main):
         start, end = np.array(places[road.source]), np.array(places[road.target])
         bend = 0.5 * parallel[ends := frozenset((road.source, road.target))]
         parallel[ends] += 1

@@ -71,6 +71,18 @@ def test_the_main_line_keeps_to_the_motorway(shared):
     assert found == [f"main{number:02}" for number in range(54)]
 
 
+@pytest.mark.parametrize(("lanes", "way"), [(1, "long r2 r3 r1"), (3, "short r1 r2 r3")])
+def test_the_main_line_counts_a_ring_whole_from_either_way_in(lanes, way):
+    roads = [
+        {"id": "long", "from": "A", "to": "Q", "length": "2 km"},
+        {"id": "short", "from": "B", "to": "P", "length": "1 km", "lanes": lanes},
+        {"id": "r1", "from": "P", "to": "Q", "length": "5 km"},
+        {"id": "r2", "from": "Q", "to": "R", "length": "1 km"},
+        {"id": "r3", "from": "R", "to": "P", "length": "1 km"},
+    ]
+    assert main_line(roadwave.load({"duration": "1 h", "roads": roads})) == way.split()
+
+
 def test_the_network_shows_each_roads_speed_and_starts_at_the_worst_time(cases):
     result = roadwave.run(cases / "merge.yaml")
     picture = result._view.network()
