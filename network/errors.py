@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from os import PathLike
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,18 @@ class ScenarioError(ValueError):
         self.problems = tuple(problems)
         super().__init__(self.problems)
 
+    @classmethod
+    def about(cls, field: str, cause: str) -> Self:
+        return cls([Problem(field, cause)])
+
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
 
 
 class SimulationError(RuntimeError):
     """A valid scenario could not be solved to its end."""
+
+
+def refusal(file: str | PathLike[str], cause: str, line: int | None = None) -> ScenarioError:
+    """A fault in a file, rather than in a scenario's field."""
+    return ScenarioError([Problem("", cause, f"{file}:{line}" if line else str(file))])

@@ -18,7 +18,7 @@ from network.corridor.loads import Document, Writer, interval_edges, read_loads,
 from network.corridor.period import calibration_entry, counts_during, on_day
 from network.corridor.sources import mismatches, require_stations
 from network.detectors.counts import Counts
-from network.errors import Problem, ScenarioError
+from network.errors import ScenarioError
 from network.scenario import Road, Scenario, load
 from network.scenario.units import written_speed
 from network.si import DAY, HOUR, KM
@@ -83,7 +83,7 @@ def _day(scenario: Scenario, corridor: Corridor, counts: Counts) -> Day:
     usable = (measured.flow > 0) & (measured.speed > 0)
     if usable[:, : len(corridor.posts)].sum(axis=0).max() < LEAST_VALUES:
         cause = f"no station measured enough speeds on {scenario.clock.begins:%Y-%m-%d} to fit to"
-        raise ScenarioError([Problem("", cause)])
+        raise ScenarioError.about("", cause)
     edges = interval_edges(scenario.duration, counts.interval)
     return Day(scenario, read_loads(scenario, corridor, edges), measured)
 

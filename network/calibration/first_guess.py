@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from network.calibration.diagrams import LaneDiagram, fit_diagram
+from network.corridor.filters import smoothed
 from network.corridor.layout import Corridor
-from network.corridor.signals import smoothed
 from network.detectors.counts import Counts
 from solver.arrays import Floats
 

@@ -14,12 +14,14 @@ from network.calibration.first_guess import (
     station_diagrams,
 )
 from network.corridor.layout import Corridor
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
 from network.scenario import Road
+from network.si import HOUR
+from solver.arrays import Floats
 
 _ZONE = 5000.0
 """The ramps within about this distance share a correction."""
-_KNOTS = 3600.0
+_KNOTS = HOUR
 _MOST_KNOTS = 13
 _RAMP_CORRECTION, _ENTRY_CORRECTION = 0.25, 0.1
 _MOST_DROP = 0.3
@@ -76,7 +78,7 @@ class Parameters:
         along = np.linspace(0, count - 1, len(loads))
         drop, drop_step = (0.1, 0.015) if capacity_drop is None else (capacity_drop, 0.0)
         blocks = {
-            "capacity": Block(capacity, least, MOST.capacity, 25 / 3600),
+            "capacity": Block(capacity, least, MOST.capacity, 25 / HOUR),
             "free_speed": Block(free_speed, LEAST.free_speed, MOST.free_speed, 0.0),
             "speed_ratio": Block(speed_ratio, LEAST.speed_ratio, MOST.speed_ratio, 0.025),
             "jam_density": Block(jam_density, LEAST.jam_density, MOST.jam_density, 0.008),

@@ -5,15 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from network.calibration.parameters import Parameters
+from network.corridor.filters import smoothed
 from network.corridor.loads import interval_edges, turn_shares
-from network.corridor.signals import smoothed
-from network.detectors.counts import Counts, Floats
+from network.detectors.counts import Counts
 from network.engine import Engine
 from network.measures import detector_measures
 from network.mesh import build_mesh
 from network.scenario import Road, Scenario, Steps
+from network.si import KM_H
+from solver.arrays import Floats
 
-_SPEED_ERROR = 5 / 3.6
+_SPEED_ERROR = 5 * KM_H
 """Smaller errors count by their square, and larger ones by their size."""
 _FLOW_ERROR = 0.05
 _FLOW_SMOOTHING = 600.0

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
+from network.corridor.filters import delayed, smoothed
 from network.corridor.layout import Corridor
-from network.corridor.signals import delayed, smoothed
 from network.si import HOUR
 from solver.arrays import Floats
 

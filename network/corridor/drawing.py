@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from network.corridor.filters import smoothed
 from network.corridor.loads import Document
-from network.corridor.signals import smoothed
 from network.detectors.counts import Counts
 from network.detectors.survey import Ramp, Section, Station, Survey
 from network.importers.account import Account

@@ -6,8 +6,8 @@ from typing import TypeVar
 import numpy as np
 
 from network.corridor.balance import Evidence
+from network.corridor.filters import bridged, smoothed
 from network.corridor.layout import Corridor
-from network.corridor.signals import bridged, smoothed
 from network.detectors.counts import Counts
 from network.si import HOUR
 from solver.arrays import Floats

@@ -11,6 +11,7 @@ import numpy as np
 from network.corridor.balance import balance
 from network.corridor.drawing import draw
 from network.corridor.evidence import from_counts
+from network.corridor.filters import smoothed
 from network.corridor.layout import Corridor
 from network.corridor.loads import Document
 from network.corridor.period import (
@@ -21,10 +22,9 @@ from network.corridor.period import (
     fitted_rows,
     traffic_entries,
 )
-from network.corridor.signals import smoothed
 from network.corridor.sources import Measurements, mismatches, read_measurements, require_stations
 from network.detectors.counts import Counts
-from network.errors import Problem, ScenarioError
+from network.errors import ScenarioError, refusal
 from network.importers.account import Account
 from network.scenario import Clock, Scenario, load, parse_duration
 from network.scenario.units import written_duration, written_speed
@@ -63,21 +63,21 @@ def _clock(start: str, duration: str, timezone: str) -> Clock:
     try:
         seconds = parse_duration(duration)
     except ValueError as error:
-        raise ScenarioError([Problem("--duration", str(error))]) from None
+        raise ScenarioError.about("--duration", str(error)) from None
     if not 0 < seconds <= 31 * DAY:
-        raise ScenarioError([Problem("--duration", "must be above 0, and at most 31 d")])
+        raise ScenarioError.about("--duration", "must be above 0, and at most 31 d")
     try:
         if not (clock := Clock(start, timezone, seconds)).dated:
             raise ValueError("needs a date and a time, such as '2025-03-24 05:00'")
     except ValueError as error:
         place = "--timezone" if "time zone" in str(error) else "--start"
-        raise ScenarioError([Problem(place, str(error))]) from None
+        raise ScenarioError.about(place, str(error)) from None
     return clock
 
 
 def _from_survey(folder: Path, data: Measurements, clock: Clock, account: Account) -> Document:
     if not any(station.kind == "mainline" for station in data.survey.stations):
-        raise ScenarioError([Problem("", "no station is on the main line", str(folder))])
+        raise refusal(folder, "no station is on the main line")
     period = data.counts.window(clock.begins, clock.duration)
     interval = period.interval
     document: Document = {

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from network.corridor.layout import Corridor
-from network.corridor.signals import means
 from network.scenario import Clock, Scenario
+from network.scenario.means import means
 from network.scenario.units import written_speed
 from network.si import DAY, HOUR
 from solver.arrays import Floats

@@ -7,6 +7,7 @@ import numpy as np
 
 from network.corridor import evidence
 from network.corridor.balance import Evidence, balance
+from network.corridor.filters import bridged
 from network.corridor.layout import Corridor
 from network.corridor.loads import (
     Document,
@@ -16,10 +17,11 @@ from network.corridor.loads import (
     with_exit_speed,
     with_loads,
 )
-from network.corridor.signals import bridged, means
 from network.detectors.counts import Counts
-from network.errors import Problem, ScenarioError
+from network.errors import ScenarioError
 from network.scenario import Clock, Scenario, Series, load
+from network.scenario.days import same_kind
+from network.scenario.means import means
 from network.scenario.units import written_duration
 from network.si import DAY
 from solver.arrays import Floats, Whole
@@ -34,7 +36,7 @@ def counts_during(corridor: Corridor, counts: Counts, clock: Clock) -> Counts:
     if off := (clock.begins.timestamp() - counts.times[0]) % counts.interval:
         nearest = clock.begins - timedelta(seconds=off)
         cause = f"must be a time at which a count begins, such as {nearest:%H:%M}"
-        raise ScenarioError([Problem("start", cause)])
+        raise ScenarioError.about("start", cause)
     window = counts.of(corridor.stations).window(clock.begins, clock.duration)
     flow = bridged(window.flow, LONGEST_GAP / counts.interval)
     empty = np.flatnonzero(np.isnan(flow[:, : len(corridor.posts)]).all(axis=1))
@@ -46,7 +48,7 @@ def counts_during(corridor: Corridor, counts: Counts, clock: Clock) -> Counts:
         gap = f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
         hint = _CLOCKS_GO_BACK if first.fold else _coverage(counts, first.date())
         cause = f"no working station on the main line has counts {gap}; {hint}"
-        raise ScenarioError([Problem("", cause)])
+        raise ScenarioError.about("", cause)
     return replace(window, flow=flow)
 
 
@@ -136,8 +138,7 @@ def fitted_rows(scenario: Scenario, window: Counts) -> Whole:
     for row, time in enumerate(window.times + window.interval / 2):
         local = datetime.fromtimestamp(time, window.zone).replace(tzinfo=None)
         since = (local - begins.replace(tzinfo=None)).total_seconds() % DAY
-        same_kind = (local.weekday() < 5) == ((begins + timedelta(seconds=since)).weekday() < 5)
-        if since < scenario.duration and same_kind:
+        if since < scenario.duration and same_kind(local, begins + timedelta(seconds=since)):
             rows[row] = since // window.interval
     return rows
 

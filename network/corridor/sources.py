@@ -7,7 +7,7 @@ from network.corridor.layout import Corridor
 from network.detectors import read_survey, screen
 from network.detectors.counts import Counts, Finding
 from network.detectors.survey import Survey
-from network.errors import Problem, ScenarioError
+from network.errors import ScenarioError
 from network.scenario import Scenario
 from network.scenario.wording import listed
 
@@ -28,15 +28,21 @@ def read_measurements(folder: Path, timezone: str) -> Measurements:
 def require_stations(scenario: Scenario, counts: Counts) -> None:
     """Raises ScenarioError unless the scenario is a corridor that these counts can describe."""
     if scenario.model.closure != "road":
-        raise _refusal("model.closure", "counts can be matched under the road closure only")
+        raise ScenarioError.about(
+            "model.closure", "counts can be matched under the road closure only"
+        )
     if not scenario.clock.dated:
-        raise _refusal("start", "needs a date, such as 2025-03-24 05:00, to find its counts")
+        raise ScenarioError.about(
+            "start", "needs a date, such as 2025-03-24 05:00, to find its counts"
+        )
     corridor = Corridor.of(scenario)
     if not corridor.taps or corridor.taps[0].link:
         first = corridor.links[0].id
-        raise _refusal("demand", f"the main line starts with road {first!r}, which needs demand")
+        raise ScenarioError.about(
+            "demand", f"the main line starts with road {first!r}, which needs demand"
+        )
     if not any(post.station in counts.stations for post in corridor.posts):
-        raise _refusal(
+        raise ScenarioError.about(
             "detectors",
             "no detector on the main line is named for a station of the data, such as "
             f"{counts.stations[0]!r}; add them, or make the scenario with `roadwave import`",
@@ -46,13 +52,11 @@ def require_stations(scenario: Scenario, counts: Counts) -> None:
 def mismatches(scenario: Scenario, counts: Counts) -> list[str]:
     """What keeps the scenario from standing for the days that were measured."""
     unknown = [repr(each.id) for each in scenario.detectors if each.id not in counts.stations]
-    found = [f"the data have no station for the detectors {listed(unknown, 'and')}"] if unknown else []
+    found = (
+        [f"the data have no station for the detectors {listed(unknown, 'and')}"] if unknown else []
+    )
     if scenario.demand_scale != 1:
         found.append(f"demand_scale is {scenario.demand_scale:g}, so demand is not as written")
     if scenario.document.get("events"):
         found.append("the scenario's events are taken to have happened on the measured days")
     return found
-
-
-def _refusal(field: str, cause: str) -> ScenarioError:
-    return ScenarioError([Problem(field, cause)])

@@ -5,7 +5,7 @@ import numpy as np
 from network.detectors.counts import Counts
 from network.detectors.readings import Readings
 from network.detectors.survey import Station
-from network.detectors.table import fault
+from network.errors import refusal
 from network.si import HOUR, KM_H, VEH_H
 from solver.arrays import Floats
 
@@ -33,7 +33,9 @@ def without_codes(readings: Readings) -> tuple[Readings, list[str]]:
     ):
         if (values > limit).sum() > (values > 0).sum() / 4:
             first = readings.place(int((values > limit).argmax()))
-            raise fault(first, f"many {name} are impossibly high; check the unit in their heading")
+            raise refusal(
+                first, f"many {name} are impossibly high; check the unit in their heading"
+            )
         coded = (values < 0) | (values > limit) | ((values == 0) & (name == "speeds"))
         if coded.any():
             count = f"{coded.sum():,}, first at {readings.place(int(coded.argmax()))}"
@@ -55,22 +57,22 @@ def check_units(counts: Counts, stations: list[Station], readings: Readings) -> 
     speeds = f"95 % of speeds are at most {speed / KM_H:.0f} km/h"
     if speed > _TOP_SPEEDS[1]:
         cause = f"speeds reach {speed / KM_H:.0f} km/h; if they are in km/h, head them speed_km_h"
-        raise fault(source, cause)
+        raise refusal(source, cause)
     if speed < _TOP_SPEEDS[0]:
         doubt = f"{speeds}; if they are in mph or m/s, head them speed_mph or speed_m_s"
         if is_long and readings.speed_unit in ("km/h", "mph"):
-            raise fault(source, f"{doubt}; if the road is that slow, convert them to m/s")
+            raise refusal(source, f"{doubt}; if the road is that slow, convert them to m/s")
         notes.append(doubt)
 
     flow = top(counts.flow / lanes)
     flows = f"{flow / VEH_H:,.0f} veh/h{' per lane' if mainline else ''}"
     if mainline and flow > _TOP_LANE_FLOWS[1]:
-        raise fault(source, f"flows reach {flows}; if they are per hour, head them flow_veh_h")
+        raise refusal(source, f"flows reach {flows}; if they are per hour, head them flow_veh_h")
     if flow < _TOP_LANE_FLOWS[0]:
         fix = "give all lanes together, and head counts per interval like flow_veh_5min"
         doubt = f"95 % of flows are at most {flows}"
         jammed = (counts.speed < speed / 2).sum() > np.isfinite(counts.speed).sum() / 50
         if mainline and is_long and jammed:
-            raise fault(source, f"{doubt}, too few for the jams that the speeds show; {fix}")
+            raise refusal(source, f"{doubt}, too few for the jams that the speeds show; {fix}")
         notes.append(f"{doubt}; if the road is busier, {fix}")
     return notes

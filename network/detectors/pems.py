@@ -11,7 +11,8 @@ import numpy as np
 
 from network.detectors.readings import Readings
 from network.detectors.survey import Station
-from network.detectors.table import Table, fault
+from network.detectors.table import Table
+from network.errors import refusal
 from network.scenario.clock import parse_moment
 from network.scenario.units import PLAIN
 from network.scenario.wording import quoted
@@ -48,12 +49,12 @@ def read_reports(paths: list[Path]) -> tuple[list[Station], Readings]:
     reports = [report for report in map(_describe, paths) if report.quantity in _VALUES]
     folder = paths[0].parent
     if not any(report.quantity == "flow" for report in reports):
-        raise fault(folder, "it holds no PeMS report of flow")
+        raise refusal(folder, "it holds no PeMS report of flow")
     first = reports[0]
     for report in reports:
         if (report.freeway, report.direction) != (first.freeway, first.direction):
             cause = f"it is for another freeway or direction than {first.path.name}"
-            raise fault(report.path, f"{cause}; keep each in a folder of its own")
+            raise refusal(report.path, f"{cause}; keep each in a folder of its own")
 
     # A row of flow and the matching row of speed make one reading, and a repeat makes another.
     rows: dict[tuple[_Key, int], int] = {}
@@ -80,7 +81,7 @@ def read_reports(paths: list[Path]) -> tuple[list[Station], Readings]:
             values["observed"].setdefault(row, observed[line])
             places.setdefault(row, table.place(line))
     if not rows:
-        raise fault(folder, "its PeMS reports hold no rows")
+        raise refusal(folder, "its PeMS reports hold no rows")
     flow, speed, observed = (
         np.array([column.get(row, np.nan) for row in places]) for column in values.values()
     )
@@ -118,9 +119,9 @@ def _describe(path: Path) -> _Report:
         report = _Report(path, form["q"], day, form["fwy"], form["dir"].upper())
     except (KeyError, ValueError, OverflowError, OSError):
         cause = "there is no report link with the date, quantity, freeway and direction"
-        raise fault(sheet.name, f"{cause}; export the report again") from None
+        raise refusal(sheet.name, f"{cause}; export the report again") from None
     if form.get("station_type", "ml") != "ml" or form.get("lanes"):
-        raise fault(sheet.name, "only reports of all lanes of mainline stations can be read")
+        raise refusal(sheet.name, "only reports of all lanes of mainline stations can be read")
     return report
 
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from network.detectors.readings import Readings
 from network.detectors.survey import Ramp, Section, Station
-from network.detectors.table import Table, fault
+from network.detectors.table import Table
+from network.errors import refusal
 from network.scenario import units
 from network.scenario.clock import parse_moment
 from network.scenario.dates import Dates
@@ -43,11 +44,11 @@ def read_measurements(path: Path) -> Readings:
     shares = ("observed_share", "observed")
     table = Table(path, columns | dict.fromkeys(shares, SHARE), ("speed", *shares))
     if not table.sheet.rows:
-        raise fault(table.header, "there are no rows under the header")
+        raise refusal(table.header, "there are no rows under the header")
     if "speed" not in table.columns:
         for heading in table.sheet.header.cells:
             if "speed" in heading.lower():
-                raise fault(table.header, f"head {quoted(heading)} as speed_km_h or speed_mph")
+                raise refusal(table.header, f"head {quoted(heading)} as speed_km_h or speed_mph")
     dates = Dates(table.texts("time"))
 
     def stamp(cell: str) -> datetime:
@@ -76,7 +77,7 @@ def read_stations(path: Path) -> tuple[list[Station], dict[str, float]]:
     ids = _ids(table, "station")
     kinds = table.read("kind", _station_kind, gaps="kind" not in table.columns)
     if "mainline" not in kinds:
-        raise fault(table.header, "there is no mainline station")
+        raise refusal(table.header, "there is no mainline station")
     stations = map(Station, ids, kinds, table.numbers("position").tolist(), _lanes(table))
     healthy = dict(zip(ids, _shares(table, "healthy_share").tolist(), strict=True))
     return sorted(stations, key=lambda station: station.position), healthy
@@ -91,7 +92,7 @@ def read_sections(path: Path) -> list[Section]:
         start = sections[-1].end if sections else float(starts[row])
         if abs(miss := starts[row] - start) > _JOIN:
             cause = f"starts {abs(miss):,.0f} m {'after' if miss > 0 else 'before'} the last ends"
-            raise fault(table.place(row), f"this section {cause}; sections must lie end to end")
+            raise refusal(table.place(row), f"this section {cause}; sections must lie end to end")
         sections.append(Section(start, float(ends[row]), lanes[row]))
     return sections
 
@@ -100,7 +101,7 @@ def read_ramps(path: Path, stations: list[Station]) -> list[Ramp]:
     columns = {"link": None, **_PLACED, "length": LENGTH, "station": None}
     table = Table(path, columns, ("link", "length", "station"))
     kinds = table.read("kind", _ramp_kind)
-    numbered = [f"{kind}_{number}" for number, kind in enumerate(kinds, 1)]
+    numbered = [f"{kind.removesuffix('_ramp')} {number}" for number, kind in enumerate(kinds, 1)]
     ids = _ids(table, "link") if "link" in table.columns else numbered
     lengths = table.numbers("length", gaps=True)
     table.require(~(lengths <= 0), "length", "must be above 0")
@@ -109,7 +110,7 @@ def read_ramps(path: Path, stations: list[Station]) -> list[Ramp]:
     for row, (kind, station) in enumerate(zip(kinds, detectors, strict=True)):
         if station and unclaimed.pop(station, None) != kind:
             cause = f"{quoted(station)} is no {kind} in the stations table, or is on another ramp"
-            raise fault(table.place(row), f"column station: {cause}")
+            raise refusal(table.place(row), f"column station: {cause}")
     ramps = map(
         Ramp,
         ids,

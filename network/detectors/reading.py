@@ -13,11 +13,14 @@ from network.detectors.counts import Counts
 from network.detectors.magnitudes import check_units, without_codes
 from network.detectors.readings import Readings, on_grid
 from network.detectors.survey import Ramp, Station, Survey
-from network.detectors.table import fault
+from network.errors import refusal
 from network.scenario.clock import find_zone
 from network.scenario.wording import listed
 
 _TABLE = re.compile(r"(stations|measurements|sections|ramps)\.(?:csv|csv\.gz|xlsx)", re.IGNORECASE)
+
+_Rows = tuple[Readings, list[Station], dict[str, float]]
+"""With the stations, where any are listed, and the share that each observes as a rule."""
 
 
 def holds_survey(folder: Path) -> bool:
@@ -29,33 +32,46 @@ def read_survey(folder: Path, timezone: str | None = None) -> Survey:
     """Without a time zone, times are taken as they stand. Raises ScenarioError."""
     zone, home = _zone(timezone), _home(folder)
     tables = _tables(home)
-    healthy: dict[str, float] = {}
-    if "measurements" not in tables:
-        stations, readings = pems.read_reports(_workbooks(home))
-    elif "stations" in tables:
-        stations, healthy = plain.read_stations(tables["stations"])
-        readings = plain.read_measurements(tables["measurements"])
-    else:
-        raise fault(home, "there is no stations.csv (station, kind, position_km, lanes)")
+    if "measurements" in tables and "stations" not in tables:
+        raise refusal(home, "there is no stations.csv (station, kind, position_km, lanes)")
+    readings, stations, healthy = _read_folder(home)
     sections = plain.read_sections(tables["sections"]) if "sections" in tables else []
     ramps = plain.read_ramps(tables["ramps"], stations) if "ramps" in tables else []
     counts, notes = _counts(readings, stations, healthy, zone)
     return Survey(stations, sections, ramps or _ramps_at(stations), counts, notes)
 
 
-def read_counts(path: Path, timezone: str | None = None) -> tuple[Counts, list[str]]:
-    """The counts in a measurements table or a folder, and how its faults were treated."""
-    zone = _zone(timezone)
-    if path.is_dir():
-        tables = _tables(home := _home(path))
-        if "stations" in tables or "measurements" not in tables:
-            survey = read_survey(home, timezone)
-            return survey.counts, survey.notes
-        path = tables["measurements"]
-    if pems.is_report(path):
-        stations, readings = pems.read_reports([path])
-        return _counts(readings, stations, {}, zone)
-    return _counts(plain.read_measurements(path), [], {}, zone)
+def read_counts(path: Path, timezone: str | None) -> tuple[Counts, list[str]]:
+    """The counts in a measurements table or a folder, and how its faults were treated.
+
+    Without a time zone, every time must state its UTC offset. Raises ScenarioError.
+    """
+    zone = _zone(timezone or "UTC")
+    readings, stations, healthy = _read_folder(_home(path)) if path.is_dir() else _read_file(path)
+    if not (timezone or all(stamp.tzinfo for stamp in readings.stamps)):
+        raise refusal(path, "its times have no UTC offset; give --timezone")
+    return _counts(readings, stations, healthy, zone)
+
+
+def _read_folder(home: Path) -> _Rows:
+    tables = _tables(home)
+    if "measurements" not in tables:
+        return _read_reports(_workbooks(home))
+    stations, healthy = (
+        plain.read_stations(tables["stations"]) if "stations" in tables else ([], {})
+    )
+    return plain.read_measurements(tables["measurements"]), stations, healthy
+
+
+def _read_file(path: Path) -> _Rows:
+    return (
+        _read_reports([path]) if pems.is_report(path) else (plain.read_measurements(path), [], {})
+    )
+
+
+def _read_reports(paths: list[Path]) -> _Rows:
+    stations, readings = pems.read_reports(paths)
+    return readings, stations, {}
 
 
 def _counts(
@@ -86,16 +102,16 @@ def _zone(name: str | None) -> ZoneInfo | None:
     try:
         return None if name is None else cast(ZoneInfo, find_zone(name))
     except ValueError as error:
-        raise fault("", str(error)) from None
+        raise refusal("", str(error)) from None
 
 
 def _home(folder: Path) -> Path:
     homes = _homes(folder)
     if len(homes) > 1:
-        raise fault(folder, f"name one of its folders: {listed(home.name for home in homes)}")
+        raise refusal(folder, f"name one of its folders: {listed(home.name for home in homes)}")
     if not homes:
         cause = "it holds no measurements.csv, .csv.gz or .xlsx, and no PeMS report workbooks"
-        raise fault(folder, cause if folder.is_dir() else "there is no such folder")
+        raise refusal(folder, cause if folder.is_dir() else "there is no such folder")
     return homes[0]
 
 
@@ -126,7 +142,7 @@ def _tables(folder: Path) -> dict[str, Path]:
     tables: dict[str, Path] = {}
     for path in _entries(folder):
         if (name := _table_name(path)) and tables.setdefault(name, path) != path:
-            raise fault(folder, f"it holds both {tables[name].name} and {path.name}; keep one")
+            raise refusal(folder, f"it holds both {tables[name].name} and {path.name}; keep one")
     return tables
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from network.detectors.counts import Counts
-from network.detectors.table import fault
+from network.errors import refusal
 from network.scenario.wording import listed, quoted
 from network.si import HOUR
 from solver.arrays import Flags, Floats
@@ -60,12 +60,12 @@ class _Grid:
         instants = self.instants()
         rows = np.flatnonzero(self.known() & np.isfinite(instants))
         if not np.isfinite(self.readings.flow[rows]).any():
-            raise fault(self.readings.source, "it holds no counts")
+            raise refusal(self.readings.source, "it holds no counts")
         interval = self.interval(instants, rows)
         times, slot = np.unique(self.aligned(instants, rows, interval), return_inverse=True)
         if len(times) * len(self.stations) > MAX_GRID:
             cause = f"its stations and times make over {MAX_GRID:,} pairs; keep fewer days"
-            raise fault(self.readings.source, cause)
+            raise refusal(self.readings.source, cause)
         values = self.merged(rows, slot * len(self.stations) + self.column[rows], len(times))
         zone = self.zone or ZoneInfo("UTC")
         counts = Counts(self.stations, times, interval, zone, *values)
@@ -83,7 +83,7 @@ class _Grid:
             names = listed(map(quoted, sorted({self.readings.stations[i] for i in unknown})), "and")
             if len(unknown) == len(self.column):
                 cause = f"none of its stations ({names}) is in the stations table"
-                raise fault(self.readings.place(0), cause)
+                raise refusal(self.readings.place(0), cause)
             self.note(unknown, f"rows of unknown stations ({names})", "left out")
         return self.column >= 0
 
@@ -100,7 +100,7 @@ class _Grid:
         if not self.zone and offset.any():
             if not offset.all():
                 cause = "times with and without a UTC offset are mixed; give the time zone"
-                raise fault(self.readings.place(int((offset != offset[0]).argmax())), cause)
+                raise refusal(self.readings.place(int((offset != offset[0]).argmax())), cause)
             if any(stamp.utcoffset() for stamp in distinct):
                 self.notes.append("times have offsets and no time zone is given, so days are UTC's")
         first, second = first[index], second[index]
@@ -142,7 +142,7 @@ class _Grid:
         starts, lengths = runs(steps)
         for start in starts[(lengths >= _STEADY_STEPS) & (steps[starts] != interval)][:1]:
             cause = f"rows come every {steps[start]:g} s here, and every {interval:g} s elsewhere"
-            raise fault(self.readings.place(rows[start]), f"{cause}; bring them to one interval")
+            raise refusal(self.readings.place(rows[start]), f"{cause}; bring them to one interval")
         return interval
 
     def aligned(self, instants: Floats, rows: Integers, interval: float) -> Floats:
@@ -155,7 +155,7 @@ class _Grid:
         shift = np.abs(aligned - instants)
         for row in rows[shift > _SLACK * interval][:1]:
             cause = f"{self.readings.stamps[row]} lies between the other rows' {interval:g} s steps"
-            raise fault(self.readings.place(row), f"{cause}; correct or remove it")
+            raise refusal(self.readings.place(row), f"{cause}; correct or remove it")
         self.note(rows[shift > 1e-3], "times slightly off the grid", "moved onto it")
         return aligned
 
@@ -181,7 +181,7 @@ class _Grid:
     def note_gaps(self, counts: Counts) -> None:
         days = counts.days()
         if not days:
-            raise fault(self.readings.source, "all its counts are contradicted by duplicate rows")
+            raise refusal(self.readings.source, "all its counts are contradicted by duplicate rows")
         span = (days[0] + timedelta(after) for after in range((days[-1] - days[0]).days))
         if empty := sorted(set(span) - set(days)):
             self.notes.append(f"no counts on {listed(map(str, empty), 'and')}")

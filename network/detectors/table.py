@@ -12,12 +12,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from network.errors import Problem, ScenarioError
+from network.errors import refusal
 from network.scenario.cells import Numbers
-from network.scenario.columns import Column, heading_for, slug
+from network.scenario.columns import Column, heading_for, headings_of, slug
 from network.scenario.sheets import read_sheet
 from network.scenario.text import MAX_BYTES, read_bytes
-from network.scenario.units import SPELLINGS, Dimension, read_quantity
+from network.scenario.units import Dimension, read_quantity
 from network.scenario.wording import quoted
 from solver.arrays import Floats
 
@@ -27,36 +27,32 @@ _GZIP = b"\x1f\x8b"
 _NO_VALUE = frozenset(("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"))
 
 
-def fault(source: object, cause: str) -> ScenarioError:
-    return ScenarioError([Problem("", cause, str(source))])
-
-
 class Table:
     """Units come from the headings, and unknown columns are ignored. Raises ScenarioError."""
 
     def __init__(
         self, path: Path, columns: Mapping[str, Dimension | None], optional: Collection[str] = ()
     ) -> None:
-        known = _headings(columns)
+        known = headings_of(columns)
         required = [name for name in columns if name not in optional]
         try:
             sheet = read_sheet(path, lambda cell: _slug(cell) in known, read=_unpacked)
         except ValueError as error:
-            raise fault(path, str(error)) from None
+            raise refusal(path, str(error)) from None
         if sheet is None:
-            raise fault(path, f"there is no header with the columns {', '.join(required)}")
+            raise refusal(path, f"there is no header with the columns {', '.join(required)}")
         self.sheet = sheet
         self.header = sheet.place(sheet.header.line)
         self.columns: dict[str, tuple[int, Column]] = {}
         for position, heading in enumerate(sheet.header.cells):
             if column := known.get(_slug(heading)):
                 if column.key in self.columns:
-                    raise fault(self.header, f"there are two columns for {column.key}")
+                    raise refusal(self.header, f"there are two columns for {column.key}")
                 self.columns[column.key] = position, column
         for name in required:
             if name not in self.columns:
                 heading = heading_for(Column(name, columns[name], ""))
-                raise fault(self.header, f"there is no column for {name}; head one {heading}")
+                raise refusal(self.header, f"there is no column for {name}; head one {heading}")
         self._check_widths()
         rows = [row.cells for row in sheet.rows]
         self._cells = {
@@ -84,7 +80,7 @@ class Table:
             except ValueError as error:
                 line = self.sheet.rows[cells.index(cell)].line
                 source = self.sheet.place(line, self.columns[name][0])
-                raise fault(source, f"column {name}: {error}") from None
+                raise refusal(source, f"column {name}: {error}") from None
         return [values[cell] for cell in cells]
 
     def numbers(self, name: str, *, gaps: bool = False) -> Floats:
@@ -108,7 +104,9 @@ class Table:
         """Refuse the first row for which a condition fails."""
         if not holds.all():
             row = int(holds.argmin())
-            raise fault(self.place(row), f"column {name}: {quoted(self.texts(name)[row])} {cause}")
+            raise refusal(
+                self.place(row), f"column {name}: {quoted(self.texts(name)[row])} {cause}"
+            )
 
     @cached_property
     def _notation(self) -> Numbers:
@@ -121,23 +119,12 @@ class Table:
         for line, cells in self.sheet.rows if delimiter else ():
             if len(cells) > width and any(cells[width:]):
                 cause = f"there are more cells than headings; quote any that holds {delimiter!r}"
-                raise fault(self.sheet.place(line), cause)
+                raise refusal(self.sheet.place(line), cause)
 
 
 def _slug(heading: str) -> str:
     """`Flow (veh per 5 min)` is `flow_veh_5min`."""
     return slug(heading.lower().replace("_", " ").replace(" per ", " "))
-
-
-def _headings(columns: Mapping[str, Dimension | None]) -> dict[str, Column]:
-    headings = {}
-    for name, dimension in columns.items():
-        units = dimension.units if dimension else {}
-        spellings = {"": ""} | {unit: unit for unit in units}
-        spellings |= {other: unit for other, unit in SPELLINGS.items() if unit in units}
-        for spelling, unit in spellings.items():
-            headings[slug(name + spelling)] = Column(name, dimension, unit)
-    return headings
 
 
 def _unpacked(path: Path) -> bytes:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from network.detectors.counts import Counts
-from network.errors import Problem, ScenarioError
+from network.errors import ScenarioError
 from network.forecast.evidence import Evidence, gather
 from network.forecast.lines import Layout
 from network.forecast.profile import fitted_counts, profile_warnings, road_flows
@@ -40,7 +40,7 @@ def forecast(
     """
     if not document.get("detectors"):
         cause = "a forecast needs some, each with the id of the station that counts there"
-        raise ScenarioError([Problem("detectors", cause)])
+        raise ScenarioError.about("detectors", cause)
     due = due.astimezone(counts.zone)
     usual = _laid_over(document, due, warm_up, horizon)
     layout, stations = Layout(usual), [detector.id for detector in usual.detectors]

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from network.detectors.counts import Counts
 from network.detectors.screening import MIN_OBSERVED
+from network.scenario.days import same_kind
 from network.si import HOUR
 from solver.arrays import Flags, Floats
 
@@ -39,7 +40,7 @@ class Evidence(NamedTuple):
 def periods_used(due: datetime, warm_up: float) -> list[tuple[datetime, datetime]]:
     """Today's period and then those of earlier days. `due` is in the zone of the road."""
     days = (due - timedelta(days=back) for back in range(1, _EARLIER_DAYS + 1))
-    alike = [day for day in days if (day.weekday() < 5) == (due.weekday() < 5)]
+    alike = [day for day in days if same_kind(day, due)]
     span = timedelta(seconds=max(warm_up, _LEAST_LOOK_BACK))
     return [(end.astimezone(UTC) - span, end.astimezone(UTC)) for end in (due, *alike)]
 

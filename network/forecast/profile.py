@@ -8,6 +8,7 @@ import numpy as np
 from network.forecast.lines import Layout
 from network.scenario import Scenario, Steps
 from network.scenario.clock import since_midnight
+from network.scenario.means import means
 from network.scenario.wording import listed, quoted
 from network.si import DAY
 from solver.arrays import Floats
@@ -21,10 +22,10 @@ def road_flows(scenario: Scenario, layout: Layout, edges: Floats) -> dict[str, F
     place = {road: index for index, road in enumerate(layout.roads)}
     entering = np.zeros((len(place), len(edges) - 1))
     for road, steps in scenario.inflows().items():
-        entering[place[road]] = _means(steps, edges)
+        entering[place[road]] = means(steps, edges)
     turns, always = scenario.shares(), Steps([0.0], [1.0])
     moves = [
-        (place[road], place[way], _means(share, edges))
+        (place[road], place[way], means(share, edges))
         for road in place
         for way, share in (turns.get(road) or dict.fromkeys(layout.onward[road], always)).items()
         if way in place
@@ -45,17 +46,10 @@ def fitted_counts(scenario: Scenario, edges: Floats) -> Floats:
     counts, unknown = scenario.calibration.counts, np.full(len(edges) - 1, np.nan)
     return np.column_stack(
         [
-            _means(counts[one.id].over(scenario.clock), edges) if one.id in counts else unknown
+            means(counts[one.id].over(scenario.clock), edges) if one.id in counts else unknown
             for one in scenario.detectors
         ]
     )
-
-
-def _means(steps: Steps, edges: Floats) -> Floats:
-    times = np.append(steps.times, max(edges[-1], steps.times[-1]))
-    total = np.append(0, np.cumsum(np.diff(times) * steps.values))
-    means: Floats = np.diff(np.interp(edges, times, total)) / np.diff(edges)
-    return means
 
 
 def profile_warnings(scenario: Scenario) -> Iterator[str]:

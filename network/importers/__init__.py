@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Protocol, cast
 
 from network.detectors import holds_survey
+from network.errors import refusal
 from network.importers.account import Account
 from network.importers.draft import Draft
 from network.importers.options import Options
 from network.importers.passes import PASSES
 from network.importers.saving import save
-from network.importers.sources import head_of, refusal
+from network.importers.sources import head_of
 from network.scenario.writing import wants_json
 
 _READERS = ("osm", "graphml", "sumo", "tntp", "gmns")
@@ -95,6 +96,8 @@ def _recognise(source: Path) -> tuple[Reader, Path]:
         raise refusal(source, f"name one of its networks: {', '.join(f.name for _, f in found)}")
     formats = ", ".join([*(reader.FORMAT for reader in _readers()), _COUNTS])
     fix = "for routes, nodes or trips, name the network or the folder that they belong to"
+    if source.is_dir():
+        fix += "; detector counts need tables named stations and measurements, or PeMS reports"
     raise refusal(source, f"this is a network in none of the known formats ({formats}); {fix}")
 
 

@@ -1,12 +1,13 @@
 """The one form that every reader fills in and every pass works on. All quantities are SI."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, count, filterfalse, pairwise
 from typing import NamedTuple
 
 from network.importers.account import Account
-from network.scenario.entries import Kind
+from network.scenario.entries import LEAVE, Kind
 from network.si import HOUR
 
 Point = tuple[float, float]
@@ -81,10 +82,7 @@ class Draft:
 
     def add(self, link: Link) -> Link:
         """Add a link, under a numbered id if its own is taken."""
-        wanted, copy = link.id, 1
-        while link.id in self.links or link.id == "leave":
-            copy += 1
-            link.id = f"{wanted}-{copy}"
+        link.id = free_id(link.id, lambda id: id in self.links or id == LEAVE)
         self.links[link.id] = link
         return link
 
@@ -100,3 +98,9 @@ class Draft:
             into[link.target].append(link)
             out_of[link.source].append(link)
         return into, out_of
+
+
+def free_id(wanted: str, is_taken: Callable[[str], bool]) -> str:
+    """The first of `wanted`, `wanted-2`, `wanted-3` and so on that is not taken."""
+    numbered = (f"{wanted}-{copy}" for copy in count(2))
+    return next(filterfalse(is_taken, chain([wanted], numbered)))

@@ -1,12 +1,14 @@
-"""Lengths on the map."""
+"""Lines on the map: their lengths, and their points in well-known text."""
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from network.importers.draft import Point
 
 _EARTH_RADIUS = 6_371_009.0
+_LINE = re.compile(r"(?:srid=\d+;)?\s*(?:multi)?linestring[\szm]*\((.*)\)", re.I | re.DOTALL)
 
 
 def distance(a: Point, b: Point, geographic: bool) -> float:
@@ -20,3 +22,15 @@ def distance(a: Point, b: Point, geographic: bool) -> float:
 
 def line_length(points: Sequence[Point], geographic: bool) -> float:
     return sum(distance(a, b, geographic) for a, b in pairwise(points))
+
+
+def line_points(wkt: str) -> list[Point] | None:
+    """None if the text holds anything but a line."""
+    if not (match := _LINE.fullmatch(wkt)):
+        return None
+    vertices = [vertex.split() for vertex in re.sub(r"[()]", " ", match[1]).split(",")]
+    try:
+        points = [(float(x), float(y)) for x, y, *_ in vertices]
+    except ValueError:
+        return None
+    return points if len(points) > 1 and math.isfinite(sum(map(sum, points))) else None

@@ -11,12 +11,13 @@ from typing import Any
 
 import networkx as nx
 
+from network.errors import refusal
 from network.importers.draft import Draft, Point
-from network.importers.geometry import line_length
+from network.importers.geometry import line_length, line_points
 from network.importers.options import Options
 from network.importers.osm import OPTIONS, tags
 from network.importers.osm.roads import Highway, add_open, finish, new_draft, wanted_classes
-from network.importers.sources import check_xml, head_of, open_bytes, refusal
+from network.importers.sources import check_xml, head_of, open_bytes
 
 __all__ = ["FORMAT", "OPTIONS", "read", "recognises"]
 
@@ -116,16 +117,13 @@ def _values(value: object) -> list[str]:
 def _shape(wkt: str, places: Mapping[str, Point], start: str, end: str) -> list[Point]:
     """The edge's line from its start to its end; a straight edge has none in the file."""
     ends = [places[node] for node in (start, end) if node in places]
-    line = re.fullmatch(r"LINESTRING[ Z]*\((.*)\)", wkt, re.IGNORECASE | re.DOTALL)
-    found = [_point(*pair.split()[:2]) for pair in line[1].split(",")] if line else []
-    points = [point for point in found if point]
-    if len(points) < max(len(found), 2):
+    if not (points := line_points(wkt)):
         return ends if len(ends) == 2 else []
     backwards = len(ends) == 2 and math.dist(points[-1], ends[0]) < math.dist(points[0], ends[0])
     return points[::-1] if backwards else points
 
 
-def _point(x: object = None, y: object = None) -> Point | None:
+def _point(x: object, y: object) -> Point | None:
     east, north = _number(x), _number(y)
     return None if east is None or north is None else (east, north)
 

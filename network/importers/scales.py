@@ -6,9 +6,9 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+from network.errors import refusal
 from network.importers.draft import Draft, Link, Point
 from network.importers.geometry import line_length
-from network.importers.sources import refusal
 from network.scenario.units import LENGTH, SPELLINGS
 from network.scenario.wording import listed
 

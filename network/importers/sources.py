@@ -10,17 +10,13 @@ from pathlib import Path
 from typing import IO, Any
 from xml.parsers import expat
 
-from network.errors import Problem, ScenarioError
+from network.errors import ScenarioError, refusal
 from network.scenario.text import read_text
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
 _BLOCK = 1 << 20
-
-
-def refusal(path: Path, cause: str, line: int | None = None) -> ScenarioError:
-    return ScenarioError([Problem("", cause, f"{path}:{line}" if line else str(path))])
 
 
 @contextmanager

@@ -69,15 +69,21 @@ def slug(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.lower().replace("%", "percent").replace("per h", "h"))
 
 
-@cache
-def known_headings(key: str) -> dict[str, Column]:
+def headings_of(columns: Mapping[str, Dimension | None]) -> dict[str, Column]:
+    """By slug: each column's name, alone and with every spelling of each of its units."""
     headings = {}
-    for name, dimension in TABLES[key].columns.items():
+    for name, dimension in columns.items():
         known = dimension.units if dimension else {}
         spellings = {"": "", **{unit: unit for unit in known}}
         spellings |= {other: unit for other, unit in units.SPELLINGS.items() if unit in known}
         for spelling, unit in spellings.items():
             headings[slug(name + spelling)] = Column(name, dimension, unit)
+    return headings
+
+
+@cache
+def known_headings(key: str) -> dict[str, Column]:
+    headings = headings_of(TABLES[key].columns)
     return headings | {alias: headings[name] for alias, name in TABLES[key].aliases.items()}
 
 

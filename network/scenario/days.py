@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import time
+from datetime import date, time
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -47,6 +47,11 @@ def _read(word: str) -> Iterable[int]:
         raise ValueError(f"{quoted(word)} is not a day; {suggestion(word, (*_SHORT, *_GROUPS))}")
     first, last = _NUMBERS[ends[0]], _NUMBERS[ends[-1]]
     return ((first + ahead) % 7 for ahead in range((last - first) % 7 + 1))
+
+
+def same_kind(first: date, second: date) -> bool:
+    """Whether both are weekdays, or both fall on a weekend."""
+    return (first.weekday() in _GROUPS["weekdays"]) == (second.weekday() in _GROUPS["weekdays"])
 
 
 def day_names(days: Iterable[int]) -> str:

@@ -13,7 +13,7 @@ from random import Random
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
-from network.errors import Problem, ScenarioError
+from network.errors import ScenarioError
 from network.scenario import Road, Scenario
 from network.si import HOUR, KM
 
@@ -77,12 +77,12 @@ class RandomDays:
     def draw(self, base: Scenario) -> list[Day]:
         if base.model.closure == "kinetic":
             cause = "random days need the road closure; the kinetic one has no lanes to close"
-            raise ScenarioError([Problem("days", cause)])
+            raise ScenarioError.about("days", cause)
         lane_km = list(accumulate(road.lanes * road.length / KM for road in base.roads))
         expected = self.incident_rate / 1000 * lane_km[-1] * base.duration / HOUR
         if expected > MAX_INCIDENTS_PER_DAY:
             cause = f"gives {expected:,.0f} incidents a day; the limit is {MAX_INCIDENTS_PER_DAY}"
-            raise ScenarioError([Problem("days.incident_rate", cause)])
+            raise ScenarioError.about("days.incident_rate", cause)
         sigma = math.sqrt(math.log1p(self.demand_spread**2))
         days = []
         for number in range(1, self.count + 1):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from network.errors import Problem, ScenarioError
+from network.errors import ScenarioError
 from network.scenario.markup import parse_markup
 from network.scenario.wording import quoted
 
@@ -39,4 +39,4 @@ def options(grid: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
 
 
 def _refuse(text: str, cause: str) -> ScenarioError:
-    return ScenarioError([Problem("vary", f"{quoted(text)}: {cause}")])
+    return ScenarioError.about("vary", f"{quoted(text)}: {cause}")

@@ -33,12 +33,12 @@ def plan(
 ) -> list[Member]:
     """Raises ScenarioError if the sweep is too large, or at the first member that is invalid."""
     if not grid and not days:
-        raise ScenarioError([Problem("", "a sweep needs paths to vary, or random days, or both")])
+        raise ScenarioError.about("", "a sweep needs paths to vary, or random days, or both")
     if empty := [path for path, values in grid.items() if not values]:
         raise ScenarioError(Problem(path, "has no values to try") for path in empty)
     if math.prod(map(len, grid.values())) * (days.count if days else 1) > MAX_MEMBERS:
         cause = f"the sweep has more than {MAX_MEMBERS:,} members; give fewer values or days"
-        raise ScenarioError([Problem("", cause)])
+        raise ScenarioError.about("", cause)
     members: list[Member] = []
     size = 0
     for member in _members(base, grid, days.draw(base) if days else []):
@@ -46,7 +46,7 @@ def plan(
         size += len(json.dumps(member.workload.document))
         if size > MAX_BYTES:
             cause = f"the scenarios pass {MAX_BYTES // 10**6} MB at member {len(members):,}"
-            raise ScenarioError([Problem("", f"{cause}; split the sweep")])
+            raise ScenarioError.about("", f"{cause}; split the sweep")
     return members
 
 

@@ -10,6 +10,7 @@ from network.corridor import on_day
 from network.detectors import Counts, Station, Survey, screen
 from network.errors import Problem, ScenarioError
 from network.scenario import Scenario, load
+from network.scenario.days import same_kind
 from network.si import HOUR, KM_H
 from network.simulation import run
 from network.validation.comparison import Readings, compare, measured_speeds, rows_per_speed
@@ -60,21 +61,21 @@ class _Trial:
         if edges.size < 2:
             least = step * counts.interval / 60
             cause = f"leaves nothing to score; simulate at least {least:g} min after the warm-up"
-            raise ScenarioError([Problem("duration", cause)])
+            raise ScenarioError.about("duration", cause)
         self._rows, self.seconds = slice(first, edges[-1]), floats(edges * counts.interval)
         self._measured = {day: self._measure(day) for day in counts.days()}
 
     def on(self, day: date) -> Day:
         interval, measured = self._counts.interval, self._measured.get(day)
         if measured is None or np.isnan(measured_speeds(measured, interval)).all():
-            raise ScenarioError([Problem("", "no usable mainline speeds in the scenario's hours")])
+            raise ScenarioError.about("", "no usable mainline speeds in the scenario's hours")
         is_own = day == self.start.date()
         scenario = self._scenario if is_own else on_day(self._scenario, self._counts, day)
         simulated, warnings = self._simulate(scenario)
         others = [
             readings
             for other, readings in self._measured.items()
-            if other != day and _is_weekend(other) == _is_weekend(day)
+            if other != day and same_kind(other, day)
         ]
         free_speed = {road.id: road.free_speed for road in scenario.roads}
         at = {detector.id: free_speed[detector.road] for detector in scenario.detectors}
@@ -108,7 +109,7 @@ class _Trial:
 def _start(scenario: Scenario) -> datetime:
     if not scenario.clock.dated:
         cause = "needs a date, such as 2025-03-24 06:30, to be compared with counts"
-        raise ScenarioError([Problem("start", cause)])
+        raise ScenarioError.about("start", cause)
     return scenario.clock.begins
 
 
@@ -117,7 +118,7 @@ def _with_detectors(scenario: Scenario, stations: list[Station]) -> list[Station
     found = [station for station in stations if station.kind == "mainline" and station.id in named]
     if not found:
         cause = "none is named for a mainline station of the data; `roadwave import` adds them"
-        raise ScenarioError([Problem("detectors", cause)])
+        raise ScenarioError.about("detectors", cause)
     return found
 
 
@@ -125,11 +126,7 @@ def _days_like(own: date, counted: list[date]) -> list[date]:
     """With those that fall in a gap of the data, so that the gap is reported."""
     span = range((counted[-1] - counted[0]).days + 1 if counted else 0)
     days = {own, *(counted[0] + timedelta(days=ahead) for ahead in span)}
-    return sorted(day for day in days if _is_weekend(day) == _is_weekend(own))
-
-
-def _is_weekend(day: date) -> bool:
-    return day.weekday() >= 5
+    return sorted(day for day in days if same_kind(day, own))
 
 
 def _extent(counted: list[date]) -> str:

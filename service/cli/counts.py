@@ -48,12 +48,14 @@ def add(
     as_json: Json = False,
 ) -> None:
     """Store counts. Each replaces what its station had for that time."""
+    from network.detectors import read_counts
+
     try:
         seconds = None if interval is None else parse_duration(interval)
     except ValueError as error:
         raise RequestError.about("--interval", str(error)) from None
     with working("Storing counts"), Client() as client:
-        counts, notes = _read(source, timezone)
+        counts, notes = read_counts(source, timezone)
         tally = client.add_counts(_rows(counts, counts.interval if seconds is None else seconds))
     render.warnings(note for note in notes if seconds is None or "interval is taken" not in note)
     if as_json:
@@ -115,16 +117,6 @@ def remove(
     with Client() as client:
         removed = client.remove_counts(station, since=since, until=until, timezone=timezone)
     say(f"Removed {removed:,} count{'s' * (removed != 1)}")
-
-
-def _read(source: Path, timezone: str | None) -> "tuple[Counts, list[str]]":
-    from network.detectors import read_counts
-
-    counts, notes = read_counts(source, timezone or "UTC")
-    # Only times that state their offset come out the same in every zone.
-    if not timezone and not np.array_equal(counts.times, read_counts(source, "Etc/GMT-1")[0].times):
-        raise RequestError.about(str(source), "its times have no UTC offset; give --timezone")
-    return counts, notes
 
 
 def _rows(counts: "Counts", interval: float) -> Iterator[dict[str, Any]]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import networkx as nx
 
 from network.importers.draft import Draft, Link, Point
+from network.importers.geometry import line_points
 from network.importers.gmns.tables import Record, Table, find, plain
 from network.importers.passes.properties import MOST_PER_LANE
 from network.scenario.entries import Kind
@@ -183,7 +184,7 @@ def _shapes(draft: Draft, folder: Path) -> dict[str, list[Point]]:
 
 
 def _shape(draft: Draft, row: Record, id: str) -> list[Point]:
-    points = row.line("geometry")
+    points = line_points(row.text("geometry"))
     if points is None and row.text("geometry"):
         draft.account.dropped("shapes that are not WKT lines", id)
     return points or []

@@ -6,9 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from network.errors import ScenarioError
-from network.importers.draft import Point
-from network.importers.sources import refusal, text_of
+from network.errors import ScenarioError, refusal
+from network.importers.sources import text_of
 from network.scenario.cells import Numbers, Row, Sheet
 from network.scenario.sheets import read_sheet
 from network.scenario.wording import listed, quoted
@@ -20,7 +19,6 @@ _MISSING = frozenset({"", "nan", "null", "n/a", "#n/a", "na"})
 _FLAGS = dict.fromkeys(("1", "true", "t", "yes", "y"), True)
 _FLAGS |= dict.fromkeys(("0", "false", "f", "no", "n"), False)
 _WHOLE = re.compile(r"(-?[0-9]+)[.,]0{1,2}")
-_LINE = re.compile(r"(?:srid=\d+;)?\s*(?:multi)?linestring[\szm]*\((.*)\)", re.I | re.DOTALL)
 
 
 def plain(heading: str) -> str:
@@ -118,14 +116,3 @@ class Record:
         if cell and cell not in _FLAGS:
             raise self.fault(column, f"expected true or false, not {quoted(cell)}")
         return _FLAGS.get(cell)
-
-    def line(self, column: str) -> list[Point] | None:
-        """The points of a WKT line, or None if the cell holds something else."""
-        if not (match := _LINE.fullmatch(self.text(column))):
-            return None
-        vertices = [vertex.split() for vertex in re.sub(r"[()]", " ", match[1]).split(",")]
-        try:
-            points = [(float(x), float(y)) for x, y, *_ in vertices]
-        except ValueError:
-            return None
-        return points if len(points) > 1 and math.isfinite(sum(map(sum, points))) else None

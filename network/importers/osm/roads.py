@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from network.errors import refusal
 from network.importers.draft import Draft, Link
 from network.importers.options import Options
 from network.importers.osm import tags
 from network.importers.osm.ramps import ban_reentry, tell_ramps_apart
 from network.importers.osm.tags import CLASSES, Side, Tags
 from network.importers.selection import check_selection, select
-from network.importers.sources import refusal
 from network.scenario.units import written_speed
 from network.si import KM_H
 

@@ -3,9 +3,9 @@
 from itertools import pairwise
 from pathlib import Path
 
+from network.errors import refusal
 from network.importers.draft import Draft, Point
 from network.importers.selection.lines import cut
-from network.importers.sources import refusal
 
 Box = tuple[float, float, float, float]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from network.importers.draft import Detector, Draft
+from network.importers.draft import Detector, Draft, free_id
 from network.importers.sumo.files import items
 from network.importers.sumo.roads import Layout
 
@@ -36,17 +36,13 @@ def add_detectors(draft: Draft, layout: Layout, files: list[Path]) -> None:
         at = min(max(at + length if at < 0 else at, 0.0), length)
         loops[name].append(Loop(at, item.text("id") or lane, lane))
 
-    taken = set()
+    taken: set[str] = set()
     for name, on_edge in loops.items():
         edge = layout.edges[name]
         # Rounding in the scenario file must not carry a detector past the end of its road.
         last = max((edge.link.length or 0.0) - 0.1, 0.0)
         for section in _cross_sections(on_edge):
-            label = wanted = _label(section)
-            copy = 1
-            while label in taken:
-                copy += 1
-                label = f"{wanted}-{copy}"
+            label = free_id(_label(section), taken.__contains__)
             taken.add(label)
             at = min(edge.lead + fmean(loop.at for loop in section), last)
             draft.detectors.append(Detector(label, edge.link.id, at))

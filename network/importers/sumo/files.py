@@ -10,9 +10,9 @@ from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from network.errors import ScenarioError
+from network.errors import ScenarioError, refusal
 from network.importers.account import Account
-from network.importers.sources import check_xml, head_of, open_bytes, refusal
+from network.importers.sources import check_xml, head_of, open_bytes
 from network.si import DAY, HOUR, MINUTE
 
 _CONFIGURATION, _NETWORK = (".sumocfg", ".sumo.cfg"), (".net.xml", ".net.xml.gz")

@@ -15,8 +15,9 @@ import networkx as nx
 import utm
 from sumolib.net import NetReader
 
+from network.errors import refusal
 from network.importers.draft import Draft, Link, Point
-from network.importers.sources import open_bytes, refusal
+from network.importers.sources import open_bytes
 from network.importers.sumo.kinds import set_kinds
 
 _DEFAULTS = {"net": {"version": "0.0"}, "junction": {"intLanes": "", "incLanes": ""}}

@@ -6,11 +6,12 @@ from collections.abc import Container
 from pathlib import Path
 from statistics import median
 
+from network.errors import refusal
 from network.importers.draft import Draft, Link, Trip
 from network.importers.options import Options
 from network.importers.passes.properties import FASTEST, SLOWEST
 from network.importers.scales import convert_lengths, unit_named
-from network.importers.sources import head_of, refusal
+from network.importers.sources import head_of
 from network.importers.tntp.files import File, Row, read_links, read_places, read_trips
 from network.scenario.roads import STANDARD
 from network.scenario.units import LENGTH, SPEED, TIME, written_speed

@@ -6,8 +6,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from network.errors import refusal
 from network.importers.draft import Point
-from network.importers.sources import refusal, text_of
+from network.importers.sources import text_of
 from network.scenario.wording import quoted
 
 _TAG = re.compile(r"<([^>]+)>(.*)")

@@ -8,8 +8,10 @@ import roadwave
 from network.calibration import calibrate
 from network.corridor import import_corridor, on_day
 from network.corridor.sources import read_measurements
+from network.importers import import_network
+from network.importers.options import Options
 from tests.builders import assert_balanced
-from tests.surveys import three_bottlenecks, write_survey
+from tests.surveys import three_bottlenecks, write_survey, write_table
 
 START, ROWS = "2025-03-25 06:00", 36
 
@@ -163,3 +165,36 @@ def test_i210_carries_its_counts_and_has_a_detector_for_each_station(shared, tmp
     # Station 717669, at km 16.4, counted 5,740 veh/h from 05:00 to 12:00.
     middle = result.detectors.where(detector="717669")["flow_veh_h"][12:]
     assert middle.mean() == pytest.approx(5740, rel=0.05)
+
+
+def test_ramps_without_ids_are_numbered(tmp_path):
+    day = {"s1": steady(2000), "s3": steady(2500), "s5": steady(2000)}
+    data = write_survey(tmp_path / "data", mainline(1, 3, 5), {START: day})
+    write_table(
+        data / "ramps.csv", "kind position_km lanes", [("on_ramp", 2, 1), ("off_ramp", 4, 1)]
+    )
+
+    import_corridor(data, tmp_path / "out.yaml", START, "3 h")
+
+    roads = roadwave.load(tmp_path / "out.yaml").roads
+    assert [road.id for road in roads if road.kind != "motorway"] == ["on 1", "off 2"]
+
+
+def test_an_interval_that_is_no_round_share_of_a_minute_is_kept_exactly(tmp_path):
+    data = write_survey(tmp_path / "data", mainline(1, 3), {})
+    rows = [
+        (station, f"2025-03-25 06:{row // 3:02}:{row % 3 * 20:02}", flow, 100)
+        for station in ("s1", "s3")
+        for row, flow in enumerate(about(2000, 180))
+    ]
+    write_table(data / "measurements.csv", "station time flow_veh_h speed_km_h", rows)
+
+    import_corridor(data, tmp_path / "out.yaml", START, "1 h")
+
+    assert roadwave.load(tmp_path / "out.yaml").output.interval == 20
+
+
+def test_a_folder_of_misnamed_counts_is_told_what_it_needs(tmp_path):
+    write_table(tmp_path / "loops.csv", "station time flow_veh_h", [("s1", START, 2000)])
+    with pytest.raises(roadwave.ScenarioError, match="tables named stations and measurements"):
+        import_network(tmp_path, tmp_path / "out.yaml", Options(start=START, duration="1 h"))

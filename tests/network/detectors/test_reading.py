@@ -147,9 +147,18 @@ def test_the_repeated_hour_is_two_hours_in_a_time_zone(folder, rows):
 
 
 def test_the_repeated_hour_is_missing_without_a_time_zone(folder):
-    counts, notes = read_counts(folder(*AUTUMN) / "measurements.csv")
-    assert_allclose(counts.flow[:, 0], [1, NAN, NAN, 6])
-    assert "give the time zone" in notes[0]
+    survey = read_survey(folder(*AUTUMN, stations=STATIONS.replace(",3", ",9")))
+    assert_allclose(survey.counts.flow[:, 0], [1, NAN, NAN, 6])
+    assert "give the time zone" in survey.notes[0]
+
+
+def test_counts_need_a_time_zone_unless_every_time_has_an_offset(folder):
+    with_offset = "x,2025-03-04T06:00+01:00,3600,90"
+    counts, _ = read_counts(folder(with_offset) / "measurements.csv", None)
+    assert counts.times.tolist() == [posix("2025-03-04 05:00")]
+    mixed = folder(with_offset, "y,2025-03-04 05:00,3600,90") / "measurements.csv"
+    with pytest.raises(ScenarioError, match="no UTC offset; give --timezone"):
+        read_counts(mixed, None)
 
 
 @pytest.mark.parametrize("timezone", [None, PACIFIC])

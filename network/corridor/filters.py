@@ -1,9 +1,8 @@
-"""Work on columns of values by interval, in which NaN is a gap."""
+"""Smooth, bridge and delay columns of values by interval, in which NaN is a gap."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from network.scenario import Steps
 from solver.arrays import Floats
 
 
@@ -37,11 +36,3 @@ def delayed(values: Floats, lags: Floats) -> Floats:
     for column, lag in enumerate(lags):
         result[:, column] = np.interp(rows - lag, rows, values[:, column])
     return result
-
-
-def means(steps: Steps, edges: Floats) -> Floats:
-    """The mean of a series between each edge and the next."""
-    times = np.append(steps.times, max(edges[-1], steps.times[-1]) + 1.0)
-    total = np.append(0.0, np.cumsum(np.diff(times) * steps.values))
-    mean: Floats = np.diff(np.interp(edges, times, total)) / np.diff(edges)
-    return mean

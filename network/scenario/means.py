@@ -1,0 +1,14 @@
+"""A series that changes at any time, as values by interval."""
+
+import numpy as np
+
+from network.scenario.series import Steps
+from solver.arrays import Floats
+
+
+def means(steps: Steps, edges: Floats) -> Floats:
+    """The mean of a series between each edge and the next."""
+    times = np.append(steps.times, max(edges[-1], steps.times[-1]) + 1.0)
+    total = np.append(0.0, np.cumsum(np.diff(times) * steps.values))
+    mean: Floats = np.diff(np.interp(edges, times, total)) / np.diff(edges)
+    return mean
