@@ -1,5 +1,7 @@
 """The names of result columns. A dimensionless run has the same columns, without their units."""
 
+TOTALS = ("vehicle_km", "vehicle_hours", "waiting_hours", "delay_hours")
+
 DIMENSIONLESS = {
     "start_s": "start",
     "end_s": "end",

@@ -19,9 +19,13 @@ class Measurements(NamedTuple):
     findings: list[Finding]
 
 
-def read_measurements(folder: Path, timezone: str) -> Measurements:
+def local_survey(folder: Path, timezone: str) -> Survey:
     # UTC is what a scenario has where nobody named a zone, so the stamps may be local ones.
-    survey = read_survey(folder, None if timezone == "UTC" else timezone)
+    return read_survey(folder, None if timezone == "UTC" else timezone)
+
+
+def read_measurements(folder: Path, timezone: str) -> Measurements:
+    survey = local_survey(folder, timezone)
     return Measurements(survey, *screen(survey))
 
 

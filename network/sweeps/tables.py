@@ -6,9 +6,9 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from network.columns import TOTALS
 from network.table import write_csv
 
-TOTALS = ("vehicle_km", "vehicle_hours", "waiting_hours", "delay_hours")
 RELIABILITY = (
     *("route", "days", "departures", "unfinished", "free_flow_s"),
     *("mean_s", "p95_s", "planning_time_index", "buffer_index"),

@@ -9,7 +9,8 @@ from network.si import KM_H
 from network.validation.comparison import GOOD_GEH, Score
 from network.validation.outcome import Role, Validation
 from network.validation.statistics import Errors
-from network.views.figures import TextTable, number
+from network.views.figures import TextTable
+from network.views.numerals import number
 from network.views.scales import UNITS, TimeAxis, Units, titled
 
 ROLES: dict[Role, str] = {

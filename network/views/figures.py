@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from network.columns import column_name
 from network.views.network_map import road_label
+from network.views.numerals import number
 from network.views.run import RunView
 from network.views.scales import UNITS, TimeAxis, titled
 
@@ -21,12 +22,6 @@ class TextTable(NamedTuple):
     rows: list[list[str]]
     text_columns: int
     """How many columns, from the left, hold text rather than numbers."""
-
-
-def number(value: float | None, decimals: int = 0, *, bare: bool = False) -> str:
-    if value is None:
-        return "–"
-    return f"{round(value, 12):z.4g}" if bare else f"{value:z,.{decimals}f}"
 
 
 def headline(view: RunView) -> list[Figure]:

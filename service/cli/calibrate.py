@@ -10,10 +10,10 @@ import typer
 
 from network.scenario.units import SHARE, parse_duration, read_quantity
 from service.cli.local import make_folder
-from service.cli.options import File, read_scenario
+from service.cli.options import Detectors, File, day_option, read_scenario
 from service.cli.progress import load_solver, progress_bar, say, working
 from service.cli.text import printable
-from service.cli.validate import Detectors, validation_text
+from service.cli.validation_text import validation_text
 
 
 def calibrate(
@@ -22,12 +22,7 @@ def calibrate(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The fitted scenario to write.")],
     days: Annotated[
         list[datetime] | None,
-        typer.Option(
-            "--day",
-            formats=["%Y-%m-%d"],
-            metavar="YYYY-MM-DD",
-            help="Fit to this day too, besides the scenario's own. Repeatable.",
-        ),
+        day_option("Fit to this day too, besides the scenario's own. Repeatable."),
     ] = None,
     budget: Annotated[
         str, typer.Option(metavar="TIME", help="About the longest that fitting may take.")

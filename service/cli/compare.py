@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from service.cli import render
+from network.views.numerals import is_zero, number, signed
+from service.cli import render, result_table
 from service.cli.options import Json
-from service.cli.text import aligned, number, printable
+from service.cli.text import aligned, printable
 from service.client import Client
 
 _TOTALS = {
@@ -41,7 +42,7 @@ def _show(comparison: Mapping[str, Any]) -> None:
     rows += [_row(label, name, totals, units) for name, label in _TOTALS.items()]
     for route in comparison["routes"]:
         rows += [[""] * 7, [f"Route {route['route']}", *[""] * 5, _only_in(route)]]
-        rows += [_row(f"  {render.heading(name)}", name, route, units) for name in _OF_ROUTES]
+        rows += [_row(f"  {result_table.heading(name)}", name, route, units) for name in _OF_ROUTES]
     rows += [[""] * 7, ["Delay by road", *[""] * 6]]
     for road in roads[:_ROADS_SHOWN]:
         rows.append(_row(f"  {road['road']}", "delay_hours", road, units, _only_in(road)))
@@ -55,20 +56,12 @@ def _row(
 ) -> list[str]:
     values = measures[name]
     first, second, change = (
-        render.measure(name, values[key], units) for key in ("first", "second", "change")
+        result_table.measure(name, values[key], units) for key in ("first", "second", "change")
     )
     # A share of something too small to show would only alarm.
-    known = values["percent"] is not None and not _is_zero(first)
-    percent = f"{_signed(number(values['percent'], 1))} %" if known else ""
-    return [label, render.unit(name, units), first, second, _signed(change), percent, note]
-
-
-def _is_zero(figure: str) -> bool:
-    return not figure.strip("0.")
-
-
-def _signed(figure: str) -> str:
-    return figure if figure.startswith("-") or _is_zero(figure) else f"+{figure}"
+    known = values["percent"] is not None and not is_zero(first)
+    percent = f"{signed(number(values['percent'], 1))} %" if known else ""
+    return [label, result_table.unit(name, units), first, second, signed(change), percent, note]
 
 
 def _only_in(subject: Mapping[str, Any]) -> str:

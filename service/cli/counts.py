@@ -13,10 +13,11 @@ import typer
 from network.scenario import parse_duration
 from network.si import HOUR, KM_H
 from network.table import write_csv
+from network.views.numerals import number
 from service.cli import render
 from service.cli.options import Csv, Json, check_one_format
 from service.cli.progress import say, working
-from service.cli.text import aligned, duration, number
+from service.cli.text import aligned, duration
 from service.client import Client
 from service.errors import RequestError
 

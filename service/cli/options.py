@@ -19,8 +19,14 @@ Assignments = Annotated[
         "--set", metavar="PATH=VALUE", help="Change the scenario: roads.narrow.lanes=3. Repeatable."
     ),
 ]
+Detectors = Annotated[Path, typer.Option(metavar="DIR", help="The folder of detector data.")]
+Limit = Annotated[int, typer.Option(min=1, metavar="N", help="At most this many.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, in metric units.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, in metric units.")]
+
+
+def day_option(help: str) -> Any:
+    return typer.Option("--day", formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help)
 
 
 def read_scenario(file: Path, assignments: list[str] | None) -> "Scenario":

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from network.table import write_csv
-from service.cli import render
+from service.cli import render, result_table
 from service.cli.options import Csv, Json, RunId, check_one_format
 from service.client import Client
 
@@ -76,4 +76,4 @@ def query(
         elif as_csv:
             write_csv(sys.stdout, rows.columns, rows)
         else:
-            render.table(rows, client.run(run_id))
+            result_table.show(rows, client.run(run_id))

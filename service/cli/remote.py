@@ -12,6 +12,7 @@ from service.cli.options import (
     Csv,
     FileOrId,
     Json,
+    Limit,
     RunId,
     check_one_format,
     read_assignments,
@@ -76,7 +77,7 @@ def runs(
         datetime | None,
         typer.Option(parser=_local_time, metavar="DATE", help="Submitted before then."),
     ] = None,
-    limit: Annotated[int, typer.Option(min=1, metavar="N", help="At most this many.")] = 50,
+    limit: Limit = 50,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
@@ -129,7 +130,7 @@ def export(
     ] = None,
 ) -> None:
     """Print the complete scenario of a run, to repeat or change it."""
-    from network.scenario.writing import as_text, wants_json
+    from network.scenario.writing import as_text, write_scenario
 
     with Client() as client:
         document = client.export(run_id)
@@ -139,7 +140,7 @@ def export(
     if out is None:
         typer.echo(as_text(document), nl=False)
     else:
-        out.write_text(as_text(document, as_json=wants_json(out)), encoding="utf-8")
+        write_scenario(document, out)
 
 
 def _export_map(client: Client, run_id: str, document: dict[str, Any], out: Path) -> None:

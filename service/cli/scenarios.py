@@ -1,7 +1,6 @@
 """The commands under `roadwave scenario`."""
 
 import sys
-from datetime import datetime
 from typing import Annotated
 
 import typer
@@ -43,7 +42,7 @@ def list_(as_json: Json = False, as_csv: Csv = False) -> None:
     else:
         rows = [("id", "revision", "saved", "name")]
         for saved in found:
-            when = f"{datetime.fromisoformat(saved['saved_at']).astimezone():%Y-%m-%d %H:%M}"
+            when = render.local_time(saved["saved_at"])
             rows.append((saved["id"], str(saved["revision"]), when, saved["name"]))
         typer.echo(aligned(rows, "<><<") if found else "No saved scenarios.")
 

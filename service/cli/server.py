@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli import render
+from service.cli import render, result_table
 from service.cli.progress import follow, load_solver, say
 from service.cli.report import save_as_new
 from service.cli.text import printable
@@ -48,7 +48,7 @@ def demo() -> None:
         everything = client.roads(run["id"])
         worst = str(everything["road"][everything["queue_km"].argmax()])
         typer.echo("\nThe road with the longest queue:\n")
-        render.table(client.roads(run["id"], worst, every="15 min"), run)
+        result_table.show(client.roads(run["id"], worst, every="15 min"), run)
         save_as_new(client.report(run["id"]), "roadwave-demo")
     say(f"\nTo make it your own, copy {CORRIDOR} and give the copy to `roadwave run`.")
 

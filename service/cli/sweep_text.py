@@ -5,9 +5,11 @@ from typing import Any
 
 import typer
 
-from network.sweeps.tables import TOTALS, Rows, as_text, route_ids
-from service.cli import render
-from service.cli.text import aligned, number, printable
+from network.columns import TOTALS
+from network.sweeps.tables import Rows, as_text, route_ids
+from network.views.numerals import number
+from service.cli import render, result_table
+from service.cli.text import aligned, printable
 
 _LONGEST_VALUE = 40
 
@@ -82,7 +84,11 @@ def _reliability_columns(record: Mapping[str, Any], rows: Rows) -> list[Column]:
     units = record["units"]
 
     def index(heading: str, name: str) -> Column:
-        return ">", [heading, "index", *(render.measure("index", row[name], units) for row in rows)]
+        return ">", [
+            heading,
+            "index",
+            *(result_table.measure("index", row[name], units) for row in rows),
+        ]
 
     return [
         *_value_columns(record, rows),
@@ -111,8 +117,8 @@ def _plain(name: str, rows: Rows, side: str = "<") -> Column:
 
 
 def _measured(name: str, rows: Rows, units: str, heading: str = "") -> Column:
-    cells = (render.measure(name, row.get(name), units) for row in rows)
-    return ">", [heading or render.heading(name), render.unit(name, units), *cells]
+    cells = (result_table.measure(name, row.get(name), units) for row in rows)
+    return ">", [heading or result_table.heading(name), result_table.unit(name, units), *cells]
 
 
 def _print(columns: Sequence[Column]) -> None:

@@ -14,6 +14,7 @@ from service.cli.options import (
     Csv,
     FileOrId,
     Json,
+    Limit,
     check_one_format,
     read_assignments,
 )
@@ -91,7 +92,7 @@ def sweep(
 
 @app.command("list")
 def list_sweeps(
-    limit: Annotated[int, typer.Option(min=1, metavar="N", help="At most this many.")] = 50,
+    limit: Limit = 50,
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:

@@ -27,10 +27,6 @@ def aligned(rows: Sequence[Sequence[str]], sides: str) -> str:
     return "\n".join("  ".join(map(pad, row, widths, sides)).rstrip() for row in cells)
 
 
-def number(value: float, decimals: int = 0) -> str:
-    return f"{value:z,.{decimals}f}"
-
-
 def digits(value: float) -> str:
     """A dimensionless value, whose size is not known beforehand. Round-off shows as 0."""
     return f"{round(value, 12):z.5g}"

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from network.views.figures import TextTable, number
+from network.views.figures import TextTable
+from network.views.numerals import is_zero, number, signed
 from network.views.scales import UNITS, titled
 from service.store.queries import Comparison
 
@@ -24,8 +25,8 @@ def change_tables(comparison: Comparison) -> dict[str, Any]:
             for key in ("first", "second", "change")
         )
         # A share of something too small to show would only alarm.
-        percent = number(measure["percent"] if first.strip("0.") else None, 1)
-        return [first, second, _signed(change), _signed(percent)]
+        percent = number(None if is_zero(first) else measure["percent"], 1)
+        return [first, second, signed(change), signed(percent)]
 
     totals = [
         [named(quantity, unit), *cells(comparison.totals[key], size, decimals)]
@@ -56,7 +57,3 @@ def change_tables(comparison: Comparison) -> dict[str, Any]:
         "roads_title": named("Delay by road", "veh-h"),
         "road_count": len(comparison.roads),
     }
-
-
-def _signed(figure: str) -> str:
-    return f"+{figure}" if figure[0].isdigit() and figure.strip("0.") else figure

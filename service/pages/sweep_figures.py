@@ -9,7 +9,8 @@ import numpy as np
 
 from network.sweeps.tables import Rows, as_text, route_ids
 from network.views.charts import Chart, curves_chart
-from network.views.figures import TextTable, number
+from network.views.figures import TextTable
+from network.views.numerals import number
 from network.views.pictures import Curve, Curves
 from network.views.scales import titled
 from service.pages.measures import Measure, totals

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from network.scenario.wording import quoted
-from network.views.figures import number
+from network.views.numerals import number
 from service.api.dependencies import AppDatabase
 from service.api.sweeps import SweepFilter, SweepInPath, SweepRecord, list_sweeps
 from service.errors import RequestError

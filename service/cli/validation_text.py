@@ -1,0 +1,31 @@
+"""A validation as people read it."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+from service.cli.text import aligned, printable
+
+if TYPE_CHECKING:
+    from network.validation.outcome import Validation
+
+
+def validation_text(validation: "Validation") -> str:
+    """The table of scores, with what it means and what it leaves out."""
+    from network.validation import text
+
+    table = text.day_table(validation)
+    sides = ("<" * table.text_columns).ljust(len(table.headings), ">")
+    remarks = [*text.verdicts(validation), *(f"Note: {each}." for each in text.caveats(validation))]
+    return "\n\n".join(
+        [
+            _wrapped([validation.scenario.name, text.scope(validation)]),
+            aligned([table.headings, *table.rows], sides),
+            _wrapped(remarks),
+        ]
+    )
+
+
+def _wrapped(paragraphs: list[str]) -> str:
+    return "\n".join(
+        textwrap.fill(printable(each), 80, break_on_hyphens=False) for each in paragraphs
+    )
