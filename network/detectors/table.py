@@ -13,8 +13,8 @@ from typing import TypeVar
 import numpy as np
 
 from network.errors import refusal
-from network.scenario.cells import Numbers
 from network.scenario.columns import Column, heading_for, headings_of, slug
+from network.scenario.numbers import Numbers
 from network.scenario.sheets import read_sheet
 from network.scenario.text import MAX_BYTES, read_bytes
 from network.scenario.units import Dimension, read_quantity

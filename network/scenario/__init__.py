@@ -13,11 +13,12 @@ from network.scenario.series import Series, Steps
 from network.scenario.units import parse_bare_time, parse_duration
 
 if TYPE_CHECKING:
-    from network.scenario.cells import Numbers, Row, Sheet
+    from network.scenario.cells import Row, Sheet
     from network.scenario.dates import Dates
     from network.scenario.desired_speed import SpeedTable, Window
     from network.scenario.entries import LEAVE, Detector, Route
     from network.scenario.loading import Source, Upload, load, load_to_save
+    from network.scenario.numbers import Numbers
     from network.scenario.overrides import parse_assignment
     from network.scenario.resolved import (
         Alinea,
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from network.scenario.sheets import read_sheet
 else:
     _MODULES = {
-        "Numbers": "cells",
+        "Numbers": "numbers",
         "Row": "cells",
         "Sheet": "cells",
         "Dates": "dates",

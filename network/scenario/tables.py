@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from network.errors import Problem
-from network.scenario.cells import Numbers, Row, Sheet
+from network.scenario.cells import Row, Sheet
 from network.scenario.columns import (
     MILEPOSTS,
     TABLES,
@@ -21,6 +21,7 @@ from network.scenario.columns import (
 from network.scenario.dates import Dates
 from network.scenario.days import parse_days
 from network.scenario.document import REFUSED, Block, Findings, name_of
+from network.scenario.numbers import Numbers
 from network.scenario.sheets import read_sheet
 from network.scenario.wording import closest, listed, quoted
 

@@ -14,8 +14,9 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
-from network.scenario.cells import TITLE_ROWS, Exact, Row, Sheet, column_letters
+from network.scenario.cells import TITLE_ROWS, Row, Sheet, column_letters
 from network.scenario.document import MAX_VALUES
+from network.scenario.numbers import Exact
 from network.scenario.wording import quoted, suggestion
 
 MAX_UNPACKED = 200_000_000

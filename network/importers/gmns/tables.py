@@ -8,7 +8,8 @@ from pathlib import Path
 
 from network.errors import ScenarioError, refusal
 from network.importers.sources import text_of
-from network.scenario.cells import Numbers, Row, Sheet
+from network.scenario.cells import Row, Sheet
+from network.scenario.numbers import Numbers
 from network.scenario.sheets import read_sheet
 from network.scenario.wording import listed, quoted
 

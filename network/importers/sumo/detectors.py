@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from network.importers.draft import Detector, Draft, free_id
-from network.importers.sumo.files import items
+from network.importers.sumo.elements import items
 from network.importers.sumo.roads import Layout
 
 LOOPS = ("e1Detector", "inductionLoop", "instantInductionLoop", "e1-detector")

@@ -1,19 +1,16 @@
-"""Find the files of a SUMO simulation, and read their elements and values."""
+"""Find the files of a SUMO simulation."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
-from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from network.errors import ScenarioError, refusal
+from network.errors import refusal
 from network.importers.account import Account
-from network.importers.sources import check_xml, head_of, open_bytes
-from network.si import DAY, HOUR, MINUTE
+from network.importers.sources import check_xml, head_of
+from network.importers.sumo.elements import Item, find_file, items, named_file
 
 _CONFIGURATION, _NETWORK = (".sumocfg", ".sumo.cfg"), (".net.xml", ".net.xml.gz")
 _COMPANIONS = (".rou.xml", ".rou.xml.gz", ".add.xml", ".add.xml.gz")
@@ -28,54 +25,6 @@ _SYNONYMS = {
 }
 _HEAD = 1 << 16
 """SUMO's tools put all their settings in a comment before the root."""
-
-
-class Item(NamedTuple):
-    """An XML element that knows its file, so that a bad value is refused by its place."""
-
-    file: Path
-    element: ElementTree.Element
-
-    @property
-    def tag(self) -> str:
-        return self.element.tag.rpartition("}")[2]
-
-    def text(self, key: str) -> str:
-        return self.element.get(key, "").strip()
-
-    def children(self, *tags: str) -> list["Item"]:
-        children = (Item(self.file, child) for child in self.element)
-        return [child for child in children if not tags or child.tag in tags]
-
-    def number(self, key: str, default: float | None = None, least: float = 0.0) -> float:
-        text = self.text(key)
-        if not text and default is not None:
-            return default
-        return self.as_number(key, text, least)
-
-    def as_number(self, key: str, text: str, least: float = 0.0) -> float:
-        with suppress(ValueError):
-            if math.isfinite(value := float(text)) and value >= least:
-                return value
-        wanted = f"a number of {least:g} or more" if math.isfinite(least) else "a number"
-        raise self.fault(f"{key} is {text!r}, but must be {wanted}")
-
-    def time(self, key: str, default: float) -> float:
-        text = self.text(key)
-        if not text:
-            return default
-        with suppress(ValueError):
-            parts = [float(part) for part in reversed(text.split(":"))]
-            value = sum(
-                part * size for part, size in zip(parts, (1, MINUTE, HOUR, DAY), strict=False)
-            )
-            if len(parts) in (1, 3, 4) and math.isfinite(value):
-                return value
-        raise self.fault(f"{key} is {text!r}, but must be seconds or hours:minutes:seconds")
-
-    def fault(self, cause: str) -> ScenarioError:
-        name = f"{self.tag} {self.text('id')!r}" if self.text("id") else self.tag
-        return refusal(self.file, f"{name}: {cause}")
 
 
 @dataclass
@@ -120,37 +69,6 @@ def find_setup(source: Path, account: Account) -> Setup:
         raise refusal(setup.network, f"a SUMO network starts with <net>, and this with <{root}>")
     account.read(", ".join(file.name for file in (setup.network, *setup.companions)))
     return setup
-
-
-def items(file: Path, within: tuple[Path, ...] = ()) -> Iterator[Item]:
-    """The children of the root, one at a time, as route files can be far larger than networks."""
-    with open_bytes(file) as content:
-        events = ElementTree.iterparse(content, ("start", "end"))
-        try:
-            (_, root), depth = next(events), 0
-            for event, element in events:
-                depth += 1 if event == "start" else -1
-                if event == "end" and depth == 0:
-                    yield from _expanded(Item(file, element), (*within, file.resolve()))
-                    root.clear()
-        except ElementTree.ParseError as error:
-            raise refusal(file, f"this is not valid XML: {error}") from None
-
-
-def _expanded(item: Item, within: tuple[Path, ...]) -> Iterator[Item]:
-    if item.tag == "include":
-        included = _named(item.file, item.text("href"))
-        if included.resolve() in within:
-            raise item.fault(f"{included.name} includes itself")
-        check_xml(included)
-        yield from items(included, within)
-    elif item.tag == "interval":
-        times = {key: item.text(key) for key in ("begin", "end")}
-        for child in item.children():
-            child.element.attrib = times | child.element.attrib
-            yield child
-    else:
-        yield item
 
 
 def _only(folder: Path, files: list[Path]) -> Path:
@@ -198,11 +116,11 @@ def _configured(file: Path) -> Setup:
     if 0 <= end <= begin:
         raise refusal(file, f"its end, {end:g} s, is not after its begin, {begin:g} s")
     companions = [
-        _named(file, name)
+        named_file(file, name)
         for key in ("additional-files", "route-files")
         for name in _listed(file, options.text(key))
     ]
-    network = _named(file, options.text("net-file"))
+    network = named_file(file, options.text("net-file"))
     return Setup(
         network, companions, begin, math.inf if end < 0 else end, options.number("scale", 1)
     )
@@ -211,20 +129,7 @@ def _configured(file: Path) -> Setup:
 def _listed(file: Path, text: str) -> list[str]:
     """Commas part the names. In old files spaces do, which newer ones allow within a name."""
     names = [name.strip() for name in text.replace(";", ",").split(",")]
-    return [part for name in names for part in ([name] if _find(file, name) else name.split())]
-
-
-def _find(file: Path, name: str) -> Path | None:
-    spellings = (name, unquote(name).replace("\\", "/"))
-    with suppress(OSError):
-        return next((path for s in spellings if (path := file.parent / s).is_file()), None)
-    return None
-
-
-def _named(file: Path, name: str) -> Path:
-    if found := _find(file, name):
-        return found
-    raise refusal(file, f"it names {name!r}, which is missing; add the file or remove the name")
+    return [part for name in names for part in ([name] if find_file(file, name) else name.split())]
 
 
 def _root_of(file: Path) -> str:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import networkx as nx
 
-from network.importers.sumo.files import Item
+from network.importers.sumo.elements import Item
 from network.importers.sumo.roads import Layout
 
 ROUTES = ("route", "routeDistribution")

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from network.importers.account import Account
 from network.importers.draft import Draft
 from network.importers.sumo.detectors import LOOPS
-from network.importers.sumo.files import Item, Setup, items
+from network.importers.sumo.elements import Item, items
+from network.importers.sumo.files import Setup
 from network.importers.sumo.roads import Layout
 from network.importers.sumo.routes import ROUTES, Choice, Router
 from network.si import DAY, HOUR
