@@ -1,6 +1,7 @@
 """Follow queues through time, and rank the places that caused them."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -43,8 +44,7 @@ def find_bottlenecks(engine: Engine, first_row: int) -> list[Bottleneck]:
     for row in range(first_row, ends.size):
         upcoming = finder.queues(row + 1) if row + 1 < ends.size else {}
         continued = {}
-        for place, queue in queues.items():
-            episode = _continued(place, queue, going, stands=_near(place, upcoming) is not None)
+        for place, episode in _continuations(queues, going, upcoming):
             if episode is None:
                 episodes.append(episode := _Episode(row))
             continued[place] = episode
@@ -75,17 +75,20 @@ def find_bottlenecks(engine: Engine, first_row: int) -> list[Bottleneck]:
     return sorted(found, key=lambda bottleneck: -bottleneck.delay)
 
 
-def _continued(
-    place: Place, queue: Queue, going: dict[Place, _Episode], stands: bool
-) -> _Episode | None:
+def _continuations(
+    queues: dict[Place, Queue], going: dict[Place, _Episode], upcoming: dict[Place, Queue]
+) -> Iterator[tuple[Place, _Episode | None]]:
     """A head that stands at a new place is a new bottleneck. One that moves is an old jam."""
-    if (same := _near(place, going)) is not None:
-        return going[same]
-    if stands:
-        return None
-    return next(
-        (each for each in reversed(going.values()) if queue.touches(each.heads[-1][1])), None
-    )
+    listed = list(going.values())
+    last_at = {face: k for k, each in enumerate(listed) for face in each.heads[-1][1].faces}
+    for place, queue in queues.items():
+        if (same := _near(place, going)) is not None:
+            yield place, going[same]
+        elif _near(place, upcoming) is not None:
+            yield place, None
+        else:
+            touched = [last_at[face] for face in queue.faces if face in last_at]
+            yield place, listed[max(touched)] if touched else None
 
 
 def _near(place: Place, others: dict[Place, Queue] | dict[Place, _Episode]) -> Place | None:

@@ -10,8 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from network.engine import Engine
+from network.mesh import Mesh
 from solver.arrays import Floats, Whole
 from solver.records import Records
+
+_BLOCK = 2**18
+"""How many values by cell are worked on at once, so that no copy of the records is made."""
 
 
 class RoadMeasures(NamedTuple):
@@ -31,23 +35,24 @@ def road_measures(engine: Engine) -> RoadMeasures:
     mesh, records = engine.mesh, engine.system.records
     pieces, first, last = mesh.pieces, mesh.first_piece[:-1], mesh.first_piece[1:] - 1
 
-    def along_roads(by_cell: Floats, weight: Floats) -> Floats:
-        return np.add.reduceat(by_cell[:, pieces.cell] * weight, first, axis=1)
-
-    cell_delay = delay_by_cell(engine)
     lent = _lent_shares(engine)
     held = pieces.share_of_cell * _relative_storage(engine) * (1 - lent[pieces.cell])
-    delay = along_roads(cell_delay, held)
-    for chain in mesh.chains:
-        if chain.lender:
-            longest = max(chain.lender.roads, key=lambda road: road.length)
-            delay[:, mesh.index[longest.id]] += (cell_delay[:, chain.cells] * lent[chain.cells])[
-                :, 0
-            ]
+    borrowed, lenders = _loans(engine.mesh)
+
+    def along_roads(by_cell: Floats, weight: Floats) -> Floats:
+        return np.add.reduceat(by_cell.take(pieces.cell, axis=1) * weight, first, axis=1)
+
+    distance, delay, queue = np.empty((3, records.end.size, first.size))
+    for rows in row_blocks(engine):
+        cell_delay = delay_by_cell(engine, rows)
+        delay[rows] = along_roads(cell_delay, held)
+        np.add.at(delay[rows].T, lenders, (cell_delay[:, borrowed] * lent[borrowed]).T)
+        distance[rows] = along_roads(records.left[rows], pieces.length)
+        queue[rows] = along_roads(records.queued[rows], pieces.length)
 
     waiting = np.zeros_like(delay)
     waiting[:, [mesh.index[origin.road.id] for origin in engine.wiring.origins]] = records.waiting
-    distance = along_roads(records.left, pieces.length) * simulated_scale(engine)
+    distance *= simulated_scale(engine)
     end_in_cell = np.minimum(pieces.start_in_cell + pieces.share_of_cell, 1.0)
     return RoadMeasures(
         entered=passing(records, pieces.cell[first], pieces.start_in_cell[first]),
@@ -56,8 +61,15 @@ def road_measures(engine: Engine) -> RoadMeasures:
         time=distance / mesh.by_road("free_speed") + delay,
         waiting=waiting,
         delay=np.maximum(delay, 0.0) + waiting,
-        queue=along_roads(records.queued, pieces.length),
+        queue=queue,
     )
+
+
+def row_blocks(engine: Engine) -> list[slice]:
+    """The output intervals, in groups whose values by cell take little memory."""
+    intervals, cells = engine.system.records.left.shape
+    height = max(_BLOCK // cells, 1)
+    return [slice(top, top + height) for top in range(0, intervals, height)]
 
 
 def detector_measures(engine: Engine) -> tuple[Floats, Floats, Floats]:
@@ -82,9 +94,10 @@ def passing(records: Records, cell: Whole, into: Floats) -> Floats:
     return (1 - into) * records.entered[:, cell] + into * records.left[:, cell]
 
 
-def delay_by_cell(engine: Engine) -> Floats:
+def delay_by_cell(engine: Engine, rows: slice | int, cells: slice | Whole = slice(None)) -> Floats:
     records = engine.system.records
-    return (records.presence - records.left / engine.diagram.free_speed) * engine.mesh.cell_length
+    at_free_speed = records.left[rows, cells] / engine.diagram.free_speed[cells]
+    return (records.presence[rows, cells] - at_free_speed) * engine.mesh.cell_length[cells]
 
 
 def simulated_scale(engine: Engine) -> Floats:
@@ -99,7 +112,7 @@ def simulated_scale(engine: Engine) -> Floats:
 
 
 def along_pieces(
-    engine: Engine, density: Floats, speed: Floats, which: slice = slice(None)
+    engine: Engine, density: Floats, speed: Floats, which: slice | Whole = slice(None)
 ) -> tuple[Floats, Floats]:
     """Density per lane and speed of each piece, from its cell's (in the last axis)."""
     mesh, diagram = engine.mesh, engine.diagram
@@ -135,3 +148,14 @@ def _lent_shares(engine: Engine) -> Floats:
         if chain.lender:
             lent[chain.cells] = 1 - 1 / chain.scale
     return lent
+
+
+def _loans(mesh: Mesh) -> tuple[Whole, Whole]:
+    """The one cell of each chain that borrowed length, and the longest road of its lender."""
+    loans = [
+        (chain.cells[0], mesh.index[max(chain.lender.roads, key=lambda road: road.length).id])
+        for chain in mesh.chains
+        if chain.lender
+    ]
+    cells, roads = np.array(loans, dtype=np.int64).reshape(-1, 2).T
+    return cells, roads

@@ -1,6 +1,7 @@
 """The queues of each output interval, each traced downstream to its head."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,6 +20,15 @@ class Spot(NamedTuple):
     """Whether it is the start of that cell, where an origin feeds it, rather than its end."""
 
 
+class _Stretch(NamedTuple):
+    """A run of cells in one chain that queued at some time in an interval."""
+
+    cells: range
+    length: float
+    """Of its queue, as a mean over the interval."""
+    delay: float
+
+
 @dataclass
 class Queue:
     """All that stands behind one place."""
@@ -29,17 +39,18 @@ class Queue:
     """The length of its longest branch, as a mean over the interval."""
     stretches: list[range] = field(default_factory=list)
 
-    def touches(self, other: "Queue") -> bool:
-        return any(
-            a.start <= b.stop and b.start <= a.stop for a in self.stretches for b in other.stretches
-        )
+    @property
+    def faces(self) -> Iterator[int]:
+        """Those of all its cells, by the cell that follows. Queues that share one touch."""
+        for cells in self.stretches:
+            yield from range(cells.start, cells.stop + 1)
 
 
 class QueueFinder:
     def __init__(self, engine: Engine) -> None:
+        self._engine = engine
         mesh, self._records = engine.mesh, engine.system.records
         self._origins = engine.wiring.origins
-        self._delay = delay_by_cell(engine)
         self._length = np.bincount(mesh.pieces.cell, mesh.pieces.length)
         self._spans = np.diff(self._records.end, prepend=0.0)
         self._node_after = {chain.cells[-1]: chain.target for chain in mesh.chains}
@@ -52,43 +63,47 @@ class QueueFinder:
                     self._onward[source].append(target)
 
     def queues(self, row: int) -> dict[Place, Queue]:
-        queued = self._records.queued[row]
+        queued, waited = self._records.queued[row], self._records.waiting[row]
         stretches = self._stretches(row)
-        waiting = {
-            self._origins[k].cell: (k, self._records.waiting[row, k])
-            for k in np.flatnonzero(self._records.waiting[row] > 0).tolist()
-        }
-        length = {
-            start: float(queued[start : cells.stop] @ self._length[start : cells.stop])
-            / self._spans[row]
-            for start, cells in stretches.items()
-        }
+        waiting = {self._origins[k].cell: k for k in np.flatnonzero(waited > 0).tolist()}
         ahead = {
             start: max(onward, key=queued.__getitem__)
-            for start, cells in stretches.items()
+            for start, (cells, _, _) in stretches.items()
             if (onward := [cell for cell in self._onward.get(cells[-1], ()) if cell in stretches])
         }
 
         found: dict[Place, Queue] = defaultdict(Queue)
-        for start, cells in stretches.items():
+        for start, (cells, _, delay) in stretches.items():
             path = _follow(start, ahead)
-            head = stretches[path[-1]][-1]
+            head = stretches[path[-1]].cells[-1]
             queue = found[self._node_after.get(head, head)]
-            queue.spots[Spot(head)] += (
-                self._delay[row, start : cells.stop].sum() + waiting.pop(start, (0, 0.0))[1]
-            )
-            queue.reach = max(queue.reach, sum(map(length.__getitem__, path)))
+            outside = waited[waiting.pop(start)] if start in waiting else 0.0
+            queue.spots[Spot(head)] += delay + outside
+            queue.reach = max(queue.reach, sum(stretches[each].length for each in path))
             queue.stretches.append(cells)
-        for cell, (origin, time) in waiting.items():  # kept out by a road that itself flows
-            found[self._origins[origin].road.source].spots[Spot(cell, at_start=True)] += time
+        for cell, origin in waiting.items():  # kept out by a road that itself flows
+            queue = found[self._origins[origin].road.source]
+            queue.spots[Spot(cell, at_start=True)] += waited[origin]
         return found
 
-    def _stretches(self, row: int) -> dict[int, range]:
-        """Each run of cells in one chain that queued at some time in the interval, by its first."""
-        slow = self._records.queued[row] > 0
-        joined = slow & np.roll(slow, 1) & ~self._starts_chain
-        starts, lasts = np.flatnonzero(slow & ~joined), np.flatnonzero(slow & ~np.roll(joined, -1))
-        return {a: range(a, b + 1) for a, b in zip(starts.tolist(), lasts.tolist(), strict=True)}
+    def _stretches(self, row: int) -> dict[int, _Stretch]:
+        """By their first cells."""
+        queued = self._records.queued[row]
+        slow = np.flatnonzero(queued > 0)
+        if not slow.size:
+            return {}
+        begins = self._starts_chain[slow]
+        begins[0] = True
+        begins[1:] |= slow[1:] > slow[:-1] + 1
+        first = np.flatnonzero(begins)
+        stops = slow[np.append(first[1:], slow.size) - 1] + 1
+        lengths = np.add.reduceat(queued[slow] * self._length[slow], first) / self._spans[row]
+        delays = np.add.reduceat(delay_by_cell(self._engine, row, slow), first)
+        columns = (column.tolist() for column in (slow[first], stops, lengths, delays))
+        return {
+            start: _Stretch(range(start, stop), length, delay)
+            for start, stop, length, delay in zip(*columns, strict=True)
+        }
 
 
 def _follow(start: int, ahead: dict[int, int]) -> list[int]:

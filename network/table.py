@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROWS_AT_ONCE = 10_000
+"""As Python objects, rows take several times the memory of their columns."""
 
 
 class Table:
@@ -30,8 +32,12 @@ class Table:
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         """The rows, as dictionaries of plain Python values."""
-        for values in zip(*(column.tolist() for column in self._columns.values()), strict=True):
-            yield dict(zip(self._columns, values, strict=True))
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            block = (
+                each[first : first + _ROWS_AT_ONCE].tolist() for each in self._columns.values()
+            )
+            for values in zip(*block, strict=True):
+                yield dict(zip(self._columns, values, strict=True))
 
     def __repr__(self) -> str:
         return f"<Table of {len(self)} rows: {', '.join(self._columns)}>"

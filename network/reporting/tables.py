@@ -1,5 +1,6 @@
 """The columns of each result table, under their metric names."""
 
+from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,10 +16,11 @@ from network.measures import (
     detector_measures,
     mean_speed,
     present_speed,
+    row_blocks,
     simulated_scale,
 )
 from network.reporting.units import shown_units
-from solver.arrays import Floats, floats
+from solver.arrays import Floats, Whole, floats
 from solver.particles import Particles, speed_variance
 
 if TYPE_CHECKING:
@@ -46,7 +48,9 @@ def roads(engine: Engine, measures: RoadMeasures) -> Columns:
     }
     ids = [road.id for road in engine.scenario.roads]
     order = [mesh.index[road_id] for road_id in ids]
-    columns = _by_interval(engine, "road", ids, {k: v[:, order] for k, v in by_road.items()})
+    for name, values in by_road.items():
+        by_road[name] = values.T[order].T  # laid out road by road, so that rows need no other copy
+    columns = _by_interval(engine, "road", ids, by_road)
     if engine.scenario.units != "none":
         density, cars = columns["density_veh_km_lane"], engine.scenario.cars_per_vehicle
         columns["level_of_service"] = level_of_service(density, cars)
@@ -122,33 +126,44 @@ def assignment(engine: Engine, assigned: "Assigned | None") -> Columns:
 
 def final(engine: Engine) -> Columns:
     scheme, density = engine.system.scheme, engine.system.traffic.density
-    columns = _cell_columns(engine, density, present_speed(engine))
+    order, columns = _places(engine)
+    columns |= _state(engine, order, density, present_speed(engine))
     if isinstance(scheme, Particles):
         columns["speed_variance"] = speed_variance(scheme, density.size)
     return columns
 
 
 def field(engine: Engine) -> Columns:
-    records = engine.system.records
+    records, spans = engine.system.records, _spans(engine)
     start, end = _intervals(engine)
-    density = records.presence / _spans(engine)
-    speed = mean_speed(records.left, records.presence, engine.diagram.free_speed)
-    return _cell_columns(engine, density, speed) | {"start_s": start, "end_s": end}
+    order, places = _places(engine)
+    values: Columns = defaultdict(lambda: np.empty((end.size, order.size)))
+    for rows in row_blocks(engine):
+        presence = records.presence[rows]
+        speed = mean_speed(records.left[rows], presence, engine.diagram.free_speed)
+        for name, block in _state(engine, order, presence / spans[rows], speed).items():
+            values[name][rows] = block
+    return {**places, **values, "start_s": start, "end_s": end}
 
 
-def _cell_columns(engine: Engine, density: Floats, speed: Floats) -> Columns:
-    """A cell that spans several roads appears once for each. Roads come in the scenario's order."""
+def _places(engine: Engine) -> tuple[Whole, Columns]:
+    """The pieces with their roads in the scenario's order, and where each lies.
+
+    A cell that spans several roads appears once for each.
+    """
     mesh, pieces = engine.mesh, engine.mesh.pieces
-    km, hour = shown_units(engine.scenario)
     rank = np.argsort([mesh.index[road.id] for road in engine.scenario.roads])
     order = np.argsort(rank[pieces.road], kind="stable")
-    density, speed = along_pieces(engine, density, speed)
-    return {
+    return order, {
         "road": np.array([road.id for road in mesh.roads])[pieces.road[order]],
-        "x_km": (pieces.start + pieces.length / 2)[order] / km,
-        "density_veh_km_lane": density[..., order] * km,
-        "speed_km_h": speed[..., order] * hour / km,
+        "x_km": (pieces.start + pieces.length / 2)[order] / shown_units(engine.scenario)[0],
     }
+
+
+def _state(engine: Engine, pieces: Whole, density: Floats, speed: Floats) -> Columns:
+    km, hour = shown_units(engine.scenario)
+    density, speed = along_pieces(engine, density, speed, pieces)
+    return {"density_veh_km_lane": density * km, "speed_km_h": speed * hour / km}
 
 
 def _intervals(engine: Engine) -> tuple[Floats, Floats]:
