@@ -47,7 +47,7 @@ class Attempt:
 
     def succeed(self, result: "Result") -> None:
         """Commit the status and the results together, so that nobody reads half a result."""
-        arrays = results.compress(result)  # slow, so done before the write lock is taken
+        packed = results.Packed.of(result)
         summary = dict(result.summary)
         if self.warnings:
             summary["warnings"] = self.warnings + summary["warnings"]
@@ -59,7 +59,7 @@ class Attempt:
                 summary=summary,
                 finished_at=datetime.now(UTC),
             )
-            results.add(session, run_number, result, arrays)
+            results.add(session, run_number, packed)
 
     def fail(self, reason: str) -> None:
         with self.database.write() as session:
