@@ -10,12 +10,13 @@ from service.store.database import Database
 from service.store.models import Run
 
 
-def _database(request: Request) -> Database:
+# These two are coroutines because FastAPI would send a plain function to a thread and back.
+async def _database(request: Request) -> Database:
     database: Database = request.app.state.database
     return database
 
 
-def _queue(request: Request) -> Queue:
+async def _queue(request: Request) -> Queue:
     queue: Queue = request.app.state.queue
     return queue
 

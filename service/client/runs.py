@@ -15,8 +15,8 @@ from service.status import Status
 if TYPE_CHECKING:
     from network.scenario import Source
 
-_POLL_S = 0.1
 _RUNS_PER_PAGE = 1000
+_SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.005, 0.25
 
 
 class Runs(Connection):
@@ -74,7 +74,7 @@ class Runs(Connection):
                 raise RunFailedError(f"run {run_id} {ending}")
             if timeout is not None and time.monotonic() - began >= timeout:
                 raise TimeoutError(f"run {run_id} is still {run['status']} after {timeout:g} s")
-            time.sleep(_POLL_S)
+            pause(began)
 
     def runs(
         self,
@@ -98,6 +98,12 @@ class Runs(Connection):
             limit=per_page,
         )
         return list(islice((run for page in pages for run in page["items"]), limit))
+
+
+def pause(began: float) -> None:
+    """Between polls, rest for a twentieth of the wait so far: that is all that polling adds."""
+    waited = time.monotonic() - began
+    time.sleep(min(max(waited / 20, _SHORTEST_PAUSE_S), _LONGEST_PAUSE_S))
 
 
 def key_header(key: str | None) -> dict[str, str]:
