@@ -30,10 +30,10 @@ def run(
     scenario = read_scenario(file, assignments)
     if out is not None:
         make_folder(out)
+    load_solver(scenario)
 
     from network import simulation
 
-    load_solver(scenario)
     with progress_bar() as show:
         result = simulation.run(scenario, progress=partial(show, "Simulating"))
     if out is not None:

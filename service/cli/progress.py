@@ -1,5 +1,6 @@
 """Progress, on standard error."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from network.collector import collector_paused
 from service.client import Client
 
 if TYPE_CHECKING:
@@ -20,11 +22,12 @@ def say(message: str) -> None:
 
 def load_solver(scenario: "Scenario | None" = None) -> None:
     """Load the kernels that a scenario needs, by default those of the road closure."""
-    from network.simulation import compile_solver
+    # All that is loaded here stays to the end, so Python need never search it for garbage.
+    with collector_paused():
+        from network.simulation import compile_solver
 
-    compile_solver(
-        announce=lambda: say("Compiling the solver. This happens only once."), scenario=scenario
-    )
+        compile_solver(lambda: say("Compiling the solver. This happens only once."), scenario)
+        gc.freeze()
 
 
 @contextmanager

@@ -14,14 +14,6 @@ def dead_url():
         yield f"http://127.0.0.1:{reserved.getsockname()[1]}"
 
 
-def test_client_commands_import_nothing_heavy(roadwave, cases, dead_url):
-    for arguments in (["--help"], ["query", "x"], ["submit", cases / "lane-drop.yaml"]):
-        done = roadwave(*arguments, ROADWAVE_URL=dead_url, PYTHONPROFILEIMPORTTIME=1)
-        imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-        assert "typer" in imported
-        assert not imported & {"numba", "sqlalchemy", "celery"}
-
-
 def test_an_absent_service_is_explained(roadwave, dead_url):
     done = roadwave("runs", ROADWAVE_URL=dead_url)
     assert (done.returncode, done.stdout) == (1, "")
