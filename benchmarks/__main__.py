@@ -11,7 +11,10 @@ BENCHMARKS = [
     "imports",
     "page",
     "paper",
+    "path",
+    "scale",
     "service",
+    "startup",
     "sweep",
 ]
 
