@@ -59,7 +59,6 @@ MAKERS = {
     "counts/": _counts,
     "fitted.yaml": _corridor,
     "latest.csv": _latest_counts,
-    "my-corridor": _counts,
     "my-gmns-folder": _gmns,
     "region.osm.pbf": _map,
 }
