@@ -1,6 +1,7 @@
 """What goes wrong in the service, under the same names on both sides of HTTP."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Self
 
 from network.errors import Problem
@@ -41,3 +42,12 @@ class ConflictError(RequestError):
 
 class RunFailedError(ServiceError):
     """The run that was waited for ended without a result."""
+
+
+@contextmanager
+def blaming(field: str) -> Iterator[None]:
+    """A ValueError in the block is the fault of this field of the request."""
+    try:
+        yield
+    except ValueError as error:
+        raise RequestError.about(field, str(error)) from None

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from network.scenario.wording import printable
 from service.settings import log_level
 
 _run_id: ContextVar[str | None] = ContextVar("run_id", default=None)
@@ -41,8 +42,4 @@ class _Lines(logging.Formatter):
         if run_id := _run_id.get():
             heading += f" run={run_id}"
         lines = super().format(record).splitlines() or [""]
-        return "\n".join(f"{heading} {_printable(line)}" for line in lines)
-
-
-def _printable(line: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+        return "\n".join(f"{heading} {printable(line)}" for line in lines)

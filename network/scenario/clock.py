@@ -21,7 +21,7 @@ Moment = float | time | datetime
 """Seconds from the start, a time of day, or a date and time."""
 
 _UNDATED = date(2001, 1, 1)
-_YEARS = range(1900, 3000)
+YEARS = range(1900, 3000)
 _TIME_OF_DAY = re.compile(
     r"(\d\d?)(?::(\d\d)(?::(\d\d))?|(?=\s*[ap]))\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE
 )
@@ -39,8 +39,8 @@ def parse_moment(text: str) -> Moment:
             return _time_of_day(text)
         if match := _DATED.fullmatch(text):
             day = date(int(match[1]), int(match[2]), int(match[3]))
-            if day.year not in _YEARS:
-                raise ValueError(f"year must be in {_YEARS[0]}..{_YEARS[-1]}")
+            if day.year not in YEARS:
+                raise ValueError(f"year must be in {YEARS[0]}..{YEARS[-1]}")
             day += timedelta(days=is_end_of_day(match[4] or ""))
             return datetime.combine(day, _time_of_day(match[4] or "00:00"))
     except ValueError as error:

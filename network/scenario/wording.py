@@ -33,3 +33,10 @@ def suggestion(word: str, known: Collection[str]) -> str:
     """The likely fix for a name that is not among the known ones."""
     match = closest(word, known)
     return f"did you mean {match!r}?" if match else f"use {listed(known)}"
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

@@ -10,13 +10,13 @@ from pydantic import BaseModel, Field
 
 from network.errors import Problem
 from network.scenario import fields
-from network.scenario.clock import find_zone
+from network.scenario.clock import YEARS, find_zone
 from network.scenario.wording import quoted
 from network.table import write_csv
 from service.api.dependencies import AppDatabase
 from service.api.scenarios import ByName
 from service.api.schemas import Strict, utc_text
-from service.errors import RequestError
+from service.errors import RequestError, blaming
 from service.store import counts
 from service.store.counts import Row, Selection
 from service.store.queries import Page
@@ -24,7 +24,6 @@ from service.store.queries import Page
 router = APIRouter(prefix="/counts")
 
 _MAX_ROWS = 50_000
-_YEARS = range(1900, 3000)
 
 
 class CountRow(Strict):
@@ -40,11 +39,9 @@ class InZone(Strict):
     timezone: str | None = Field(None, max_length=500, description="For times with no UTC offset")
 
     def check_zone(self) -> None:
-        try:
-            if self.timezone is not None:
+        if self.timezone is not None:
+            with blaming("timezone"):
                 find_zone(self.timezone)
-        except ValueError as error:
-            raise RequestError.about("timezone", str(error)) from None
 
     def moment(self, field: str, text: str) -> datetime:
         """In UTC, to the second. A local time must name exactly one moment."""
@@ -56,8 +53,8 @@ class InZone(Strict):
             moment = datetime.fromisoformat(text)
         except ValueError:
             raise fault("is not a time such as 2025-03-24T06:30+01:00") from None
-        if moment.year not in _YEARS:
-            raise fault(f"is not in the years {_YEARS[0]} to {_YEARS[-1]}")
+        if moment.year not in YEARS:
+            raise fault(f"is not in the years {YEARS[0]} to {YEARS[-1]}")
         if moment.tzinfo is None:
             if self.timezone is None:
                 raise fault("has no UTC offset; add one, or give a timezone")

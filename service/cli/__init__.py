@@ -9,6 +9,7 @@ from collections.abc import Callable
 import typer
 
 from network.errors import ScenarioError, SimulationError
+from network.scenario.wording import printable
 from service.cli import (
     calibrate,
     compare,
@@ -25,7 +26,6 @@ from service.cli import (
     sweeps,
     validate,
 )
-from service.cli.text import printable
 from service.errors import ConflictError, RequestError, ServiceError
 
 app = typer.Typer(

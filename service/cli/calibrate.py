@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from network.scenario.units import SHARE, parse_duration, read_quantity
+from network.scenario.wording import printable
 from service.cli.local import make_folder
 from service.cli.options import Detectors, File, day_option, read_scenario
 from service.cli.progress import load_solver, progress_bar, say, working
-from service.cli.text import printable
 from service.cli.validation_text import validation_text
 
 

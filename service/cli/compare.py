@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
+from network.scenario.wording import printable
 from network.views.numerals import is_zero, number, signed
 from service.cli import render, result_table
 from service.cli.options import Json
-from service.cli.text import aligned, printable
+from service.cli.text import aligned
 from service.client import Client
 
 _TOTALS = {

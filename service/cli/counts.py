@@ -19,7 +19,7 @@ from service.cli.options import Csv, Json, check_one_format
 from service.cli.progress import say, working
 from service.cli.text import aligned, duration
 from service.client import Client
-from service.errors import RequestError
+from service.errors import blaming
 
 if TYPE_CHECKING:
     from network.detectors import Counts
@@ -51,10 +51,8 @@ def add(
     """Store counts. Each replaces what its station had for that time."""
     from network.detectors import read_counts
 
-    try:
+    with blaming("--interval"):
         seconds = None if interval is None else parse_duration(interval)
-    except ValueError as error:
-        raise RequestError.about("--interval", str(error)) from None
     with working("Storing counts"), Client() as client:
         counts, notes = read_counts(source, timezone)
         tally = client.add_counts(_rows(counts, counts.interval if seconds is None else seconds))

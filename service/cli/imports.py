@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from network.scenario.wording import printable
 from service.cli.progress import say, working
-from service.cli.text import printable
 
 _OSM, _UNITS, _COUNTS = "OpenStreetMap", "GMNS and TNTP", "Detector counts"
 

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+from network.scenario.wording import printable
 from service.cli import render
 from service.cli.options import Assignments, File, Json, read_scenario
 from service.cli.progress import load_solver, progress_bar, say
-from service.cli.text import printable
 
 
 def check(file: File, assignments: Assignments = None) -> None:

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from network.scenario.wording import printable
 from service.cli.local import make_folder
 from service.cli.progress import progress_bar, say
-from service.cli.text import printable
 
 
 def paper(

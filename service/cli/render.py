@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from network.columns import TOTALS
+from network.scenario.wording import printable
 from network.table import Table, write_csv
 from network.views.numerals import number
 from network.views.scales import UNITS
 from service.cli import result_table
-from service.cli.text import aligned, digits, duration, printable
+from service.cli.text import aligned, digits, duration
 
 if TYPE_CHECKING:
     from network.scenario import Scenario

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from network.scenario.wording import printable
 from service.cli.options import RunId
 from service.cli.progress import say
-from service.cli.text import printable
 from service.client import Client
 
 

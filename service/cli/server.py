@@ -9,10 +9,10 @@ from typing import Annotated
 
 import typer
 
+from network.scenario.wording import printable
 from service.cli import render, result_table
 from service.cli.progress import follow, load_solver, say
 from service.cli.report import save_as_new
-from service.cli.text import printable
 from service.client import Client
 from service.errors import RequestError
 from service.logs import configure_logging

@@ -6,10 +6,11 @@ from typing import Any
 import typer
 
 from network.columns import TOTALS
+from network.scenario.wording import printable
 from network.sweeps.tables import Rows, as_text, route_ids
 from network.views.numerals import number
 from service.cli import render, result_table
-from service.cli.text import aligned, printable
+from service.cli.text import aligned
 
 _LONGEST_VALUE = 40
 

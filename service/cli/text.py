@@ -4,12 +4,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-
-def printable(text: str) -> str:
-    """Spell out control characters, which a terminal would obey."""
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+from network.scenario.wording import printable
 
 
 def aligned(rows: Sequence[Sequence[str]], sides: str) -> str:

@@ -3,7 +3,8 @@
 import textwrap
 from typing import TYPE_CHECKING
 
-from service.cli.text import aligned, printable
+from network.scenario.wording import printable
+from service.cli.text import aligned
 
 if TYPE_CHECKING:
     from network.validation.outcome import Validation

@@ -4,7 +4,6 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from datetime import datetime
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +14,6 @@ from service.status import Status
 if TYPE_CHECKING:
     from network.scenario import Source
 
-_RUNS_PER_PAGE = 1000
 _SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.005, 0.25
 
 
@@ -87,17 +85,8 @@ class Runs(Connection):
         limit: int | None = None,
     ) -> list[dict[str, Any]]:
         """Runs, newest first: all that match, or the first `limit`."""
-        per_page = min(limit or _RUNS_PER_PAGE, _RUNS_PER_PAGE)
-        pages = self._pages(
-            "/runs",
-            scenario=scenario,
-            schedule=schedule,
-            status=status,
-            since=since,
-            until=until,
-            limit=per_page,
-        )
-        return list(islice((run for page in pages for run in page["items"]), limit))
+        filters = {"scenario": scenario, "schedule": schedule, "status": status}
+        return self._items("/runs", limit, **filters, since=since, until=until)
 
 
 def pause(began: float) -> None:

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from network.forecast import Forecast, forecast, periods_used
 from network.scenario import parse_duration
 from network.si import HOUR
-from service.errors import RequestError
+from service.errors import RequestError, blaming
 from service.store import counts
 from service.store.database import Database
 
@@ -36,10 +36,8 @@ class Outlook:
 
 
 def _seconds(field: str, text: str) -> float:
-    try:
+    with blaming(f"forecast.{field}"):
         seconds = parse_duration(text)
-    except ValueError as error:
-        raise RequestError.about(f"forecast.{field}", str(error)) from None
     if seconds > _LONGEST_HOURS * HOUR:
         raise RequestError.about(f"forecast.{field}", f"must be at most {_LONGEST_HOURS} h")
     return round(seconds)

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from network.scenario import load, parse_duration
-from service.errors import NotFoundError, RequestError
+from service.errors import NotFoundError, RequestError, blaming
 from service.jobs.queue import Queue
 from service.store import documents, runs, scenarios
 from service.store.database import Database
@@ -65,10 +65,8 @@ def _digest(submission: Submission) -> str:
 
 
 def read_time_limit(text: str | None) -> float | None:
-    try:
+    with blaming("time_limit"):
         seconds = None if text is None else parse_duration(text)
-    except ValueError as error:
-        raise RequestError.about("time_limit", str(error)) from None
     if seconds == 0:
         raise RequestError.about("time_limit", "must be longer than 0 s")
     return seconds

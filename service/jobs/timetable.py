@@ -14,7 +14,7 @@ from network.scenario.clock import find_zone, parse_moment
 from network.scenario.document import is_dimensionless
 from network.scenario.wording import quoted
 from network.si import DAY
-from service.errors import RequestError
+from service.errors import RequestError, blaming
 
 _DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
 _ON_A_DAY = re.compile(rf"(?:({'|'.join(_DAYS_AHEAD)})\s+)?(\d\d?:.*)")
@@ -31,10 +31,8 @@ class Timetable:
 
     def first_after(self, moment: datetime) -> datetime:
         """Raises RequestError if the expression or the zone is at fault."""
-        try:
+        with blaming("timezone"):
             local = moment.astimezone(find_zone(self.timezone))
-        except ValueError as error:
-            raise RequestError.about("timezone", str(error)) from None
         try:
             if len(self.cron.split()) != 5:  # cronsim would take a sixth, for seconds
                 raise CronSimError("it needs five fields")
@@ -92,10 +90,8 @@ class Window:
         return load(document, set=changes)
 
     def _start(self, due: datetime) -> datetime:
-        try:
+        with blaming("window.start"):
             start = due + timedelta(seconds=round(self._seconds_after(due)))
-        except ValueError as error:
-            raise RequestError.about("window.start", str(error)) from None
         return start.astimezone(find_zone(self.timezone))
 
     def _seconds_after(self, due: datetime) -> float:

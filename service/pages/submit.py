@@ -17,7 +17,7 @@ from network.scenario.writing import as_text
 from service.api.dependencies import AppDatabase, AppQueue
 from service.api.limits import MAX_BODY_BYTES
 from service.api.schemas import Strict
-from service.errors import NotFoundError, RequestError
+from service.errors import NotFoundError, RequestError, blaming
 from service.jobs.submission import Submission, submit
 from service.pages.templating import render
 from service.store import runs, scenarios
@@ -92,10 +92,8 @@ def submit_page(
 @router.post("/text")
 def read_file(file: File) -> dict[str, object]:
     """A browser would take every file for UTF-8."""
-    try:
+    with blaming(file.name):
         text, warnings = decode(file.content, file.name)
-    except ValueError as error:
-        raise RequestError.about(file.name, str(error)) from None
     return {"text": text, "warnings": warnings}
 
 

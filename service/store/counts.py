@@ -8,13 +8,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 from sqlalchemy import ColumnElement, delete, func, select, tuple_
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
 from network.detectors.counts import Counts
 from network.si import HOUR, KM_H
 from service.store.count_models import Count
-from service.store.database import Database
+from service.store.database import Database, own_insert
 
 LONGEST_INTERVAL = timedelta(hours=1)
 
@@ -75,8 +74,7 @@ def add(database: Database, rows: Sequence[Row]) -> Tally:
     with database.write() as session:
         stored = _stored(session, rows)
         if news := [row._asdict() for row in rows if stored.get(row.key) != row]:
-            dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
-            insert = dialect.insert(Count)
+            insert = own_insert(session, Count)
             values = {name: insert.excluded[name] for name in Row._fields[2:]}
             upsert = insert.on_conflict_do_update(
                 index_elements=["station", "start_time"], set_=values

@@ -7,10 +7,10 @@ from contextlib import suppress
 from typing import Any
 
 from sqlalchemy import delete
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from service.store.database import own_insert
 from service.store.models import Document
 
 
@@ -27,8 +27,7 @@ def store_all(session: Session, documents: Sequence[dict[str, Any]]) -> list[str
     """Returns their hashes."""
     keys = [digest(document) for document in documents]
     by_key = dict(zip(keys, documents, strict=True))
-    dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
-    statement = dialect.insert(Document)
+    statement = own_insert(session, Document)
     # The idle update locks a row, so that it cannot be forgotten before we refer to it.
     # Everyone locks in the order of the hashes, so that nobody deadlocks.
     session.execute(

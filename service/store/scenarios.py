@@ -5,13 +5,12 @@ from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import select
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
 from network.scenario.wording import listed, quoted
 from service.errors import ConflictError, NotFoundError
 from service.store import documents
-from service.store.database import Database
+from service.store.database import Database, own_insert
 from service.store.models import Document
 from service.store.names import check_name, is_name
 from service.store.schedule_models import Revision, SavedScenario, Schedule
@@ -33,14 +32,13 @@ def save(
 ) -> tuple[Revision, bool]:
     """The newest revision, and whether it is new: the same document again makes none."""
     check_name("id", scenario_id)
-    insert = sqlite.insert if database.engine.dialect.name == "sqlite" else postgresql.insert
-    # The update changes nothing, but locks the row, so that two who save at once take turns.
-    create_or_lock = (
-        insert(SavedScenario)
-        .values(id=scenario_id, revision=0)
-        .on_conflict_do_update(index_elements=["id"], set_={"revision": SavedScenario.revision})
-    )
     with database.write() as session:
+        # The update changes nothing, but locks the row, so that two who save at once take turns.
+        create_or_lock = (
+            own_insert(session, SavedScenario)
+            .values(id=scenario_id, revision=0)
+            .on_conflict_do_update(index_elements=["id"], set_={"revision": SavedScenario.revision})
+        )
         saved = session.scalars(create_or_lock.returning(SavedScenario)).one()
         digest = documents.store_once(session, document)
         latest = session.get(Revision, (scenario_id, saved.revision))

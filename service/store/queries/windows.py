@@ -8,7 +8,7 @@ from typing import Any
 
 from network.scenario import parse_bare_time, parse_duration
 from network.scenario.units import LENGTH, read_bare, read_quantity
-from service.errors import RequestError
+from service.errors import RequestError, blaming
 from service.store.queries.pages import clock_of
 
 _ROUNDING = 1e-9
@@ -65,7 +65,5 @@ def _km(text: object) -> float:
 
 
 def _read(field: str, parse: Callable[[str], float], text: str) -> float:
-    try:
+    with blaming(field):
         return parse(text)
-    except ValueError as error:
-        raise RequestError.about(field, str(error)) from error
