@@ -14,7 +14,7 @@ from service.status import Status
 if TYPE_CHECKING:
     from network.scenario import Source
 
-_SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.005, 0.25
+_SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.005, 0.1
 
 
 class Runs(Connection):
@@ -70,9 +70,11 @@ class Runs(Connection):
             if Status(run["status"]).finished:
                 ending = f"failed: {run['error']}" if run["error"] else "was cancelled"
                 raise RunFailedError(f"run {run_id} {ending}")
-            if timeout is not None and time.monotonic() - began >= timeout:
+            waited = time.monotonic() - began
+            if timeout is not None and waited >= timeout:
                 raise TimeoutError(f"run {run_id} is still {run['status']} after {timeout:g} s")
-            pause(began)
+            # In proportion, so that a short run is not outlasted by the pause.
+            time.sleep(min(max(waited / 20, _SHORTEST_PAUSE_S), _LONGEST_PAUSE_S))
 
     def runs(
         self,
@@ -87,12 +89,6 @@ class Runs(Connection):
         """Runs, newest first: all that match, or the first `limit`."""
         filters = {"scenario": scenario, "schedule": schedule, "status": status}
         return self._items("/runs", limit, **filters, since=since, until=until)
-
-
-def pause(began: float) -> None:
-    """Between polls, rest for a twentieth of the wait so far: that is all that polling adds."""
-    waited = time.monotonic() - began
-    time.sleep(min(max(waited / 20, _SHORTEST_PAUSE_S), _LONGEST_PAUSE_S))
 
 
 def key_header(key: str | None) -> dict[str, str]:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import httpx
 
 from service.client.connection import Connection, path_of
-from service.client.runs import key_header, pause, scenario_body
+from service.client.runs import key_header, scenario_body
 from service.status import Status
 
 if TYPE_CHECKING:
     from network.scenario import Source
 
+_POLL_S = 0.25
 _PER_PAGE = 200
 _WHOLE_SWEEP = httpx.Timeout(600, connect=5)
 """For requests that check or delete every member before they answer."""
@@ -77,7 +78,7 @@ class Sweeps(Connection):
                 return sweep
             if timeout is not None and time.monotonic() - began >= timeout:
                 raise TimeoutError(f"sweep {sweep_id} has not ended after {timeout:g} s")
-            pause(began)
+            time.sleep(_POLL_S)
 
     def sweep_members(self, sweep_id: str) -> list[dict[str, Any]]:
         """Each member's values, run, status, totals and travel times."""
