@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
+from network.collector import collector_paused
 from network.columns import column_name
 from network.engine import Engine
 from network.measures import road_measures
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 def report(engine: Engine, network: SolvedNetwork, assigned: "Assigned | None") -> Result:
     measures = road_measures(engine)
-    parts = {
+    parts: dict[str, Callable[[Engine], tables.Columns]] = {
         "roads": partial(tables.roads, measures=measures),
         "final": tables.final,
         "detectors": tables.detectors,
@@ -33,5 +34,6 @@ def report(engine: Engine, network: SolvedNetwork, assigned: "Assigned | None") 
 
 
 def _named(make: Callable[[Engine], tables.Columns], engine: Engine) -> tables.Columns:
-    units = engine.scenario.units
-    return {column_name(name, units): values for name, values in make(engine).items()}
+    with collector_paused():
+        columns = make(engine)
+    return {column_name(name, engine.scenario.units): columns[name] for name in columns}

@@ -134,3 +134,16 @@ def test_saved_files(tmp_path):
 def test_a_misspelt_road_gets_a_suggestion(cases):
     with pytest.raises(KeyError, match="did you mean 'narrow'"):
         roadwave.run(cases / "lane-drop.yaml").road("narow")
+
+
+def test_a_long_record_is_reported_like_a_short_one(cases):
+    """720 intervals of 1,200 cells are worked through in several blocks, and 2 in one."""
+    fine, coarse = (
+        roadwave.run(
+            cases / "lane-drop.yaml", {"numerics.cell_length": "10 m", "output.interval": every}
+        )
+        for every in ("10 s", "1 h")
+    )
+    assert fine.summary["totals"] == pytest.approx(coarse.summary["totals"], rel=1e-3)
+    hourly = fine.field["density_veh_km_lane"].reshape(2, 360, -1).mean(axis=1)
+    assert hourly == pytest.approx(coarse.field["density_veh_km_lane"], rel=1e-2)
