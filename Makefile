@@ -1,21 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := roadwave service network solver
+# A third process uses the time that the other two spend waiting for servers.
+PYTEST := pytest -n 3 --dist worksteal
+# The tests start Python hundreds of times, and it should not compile the sources each time.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-wheel test-oldest benchmark
+.PHONY: demo test lint compile test-wheel test-oldest benchmark
 
 demo: .venv/.installed
 	$(BIN)/roadwave demo
 
-# The tests start many processes, and each would compile the sources if Python may not save them.
 test: .venv/.installed-dev
+	$(MAKE) --no-print-directory --jobs 2 lint compile
+	$(BIN)/$(PYTEST)
+
+lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/deptry $(PACKAGES)
-	$(BIN)/python -m compileall -q $(PACKAGES)
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/deptry roadwave service network solver
+
+# Or each process of the tests would begin by compiling the solver for itself.
+compile: .venv/.installed-dev
+	$(BIN)/python -c 'from network.simulation import compile_solver; compile_solver()'
 
 # Builds the wheel, installs it outside the checkout, and runs the demo and the service from there.
 test-wheel: | $(BIN)/python
@@ -26,9 +34,8 @@ test-wheel: | $(BIN)/python
 # The tests, or those in TESTS, on the oldest Python and dependencies that pyproject.toml allows.
 test-oldest: .venv/.installed-dev
 	$(BIN)/uv venv --quiet --clear --python 3.11 .venv/oldest
-	$(BIN)/uv pip install --quiet --python .venv/oldest --compile-bytecode \
-		--resolution lowest-direct --editable '.[test]'
-	.venv/oldest/bin/pytest -n 3 --dist worksteal $(TESTS)
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable '.[test]'
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv/oldest/compiled .venv/oldest/bin/$(PYTEST) $(TESTS)
 
 benchmark: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks

@@ -10,6 +10,7 @@ from service.errors import ConflictError, NotFoundError, RequestError
 from service.settings import Settings
 from service.store import schedules
 from service.store.database import Database
+from tests.commands import in_this_process
 from tests.service.servers import eventually
 
 SCENARIO = """
@@ -34,9 +35,9 @@ def service(serve, home):
         yield running
 
 
-def test_from_a_file_to_a_trend(service, home, roadwave):
+def test_from_a_file_to_a_trend(service, home):
     def command(*arguments):
-        done = roadwave(*arguments, ROADWAVE_URL=service.url)
+        done = in_this_process(*arguments, ROADWAVE_URL=service.url)
         assert done.returncode == 0, done.stderr
         return done.stdout
 

@@ -7,6 +7,7 @@ from functools import partial
 import httpx
 import pytest
 
+from tests.commands import in_this_process
 from tests.service.servers import eventually
 
 BASE = {
@@ -27,8 +28,8 @@ def service(serve, tmp_path_factory):
 
 
 @pytest.fixture
-def command(roadwave, service):
-    return partial(roadwave, ROADWAVE_URL=service.url)
+def command(service):
+    return partial(in_this_process, ROADWAVE_URL=service.url)
 
 
 def test_a_failed_member_is_a_row_of_the_table(command, service):
