@@ -1,6 +1,7 @@
 """The cell field, cut and thinned for showing."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -30,30 +31,35 @@ class Field:
         )
 
         # Each centre lies halfway between two faces, and a road's first face is at 0.
-        centres, widths = named("x_km").tolist(), []
+        centres, self.width = named("x_km"), np.empty(self.road.size)
         for cells in self._cells.values():
             face = 0.0
-            for cell in cells:
-                widths.append(2 * (centres[cell] - face))
-                face += widths[-1]
-        self.width = np.array(widths)
+            for cell, centre in enumerate(centres[cells.start : cells.stop].tolist(), cells.start):
+                self.width[cell] = width = 2 * (centre - face)
+                face += width
 
     def cells_of(self, roads: Sequence[str]) -> Whole:
         return np.concatenate([self._cells[road] for road in roads])
 
     def means(self, cells: Whole, places: Whole, times: Whole) -> tuple[Floats, Floats]:
         """Density and speed over blocks that start at these of the cells, and these intervals."""
+        spans, width = np.diff(self.seconds), self.width[cells]
 
-        def total(values: Floats) -> Floats:
-            weighted = values * self.width[cells] * np.diff(self.seconds)[:, np.newaxis]
-            return np.add.reduceat(np.add.reduceat(weighted, places, axis=1), times, axis=0)
+        def total(span: Floats, *factors: Floats) -> Floats:
+            """Of the factors' product, which is never held whole: a field can fill the memory."""
+            over_time = np.einsum("t" + ",tc" * len(factors) + "->c", span, *factors)
+            return np.add.reduceat(over_time[cells] * width, places)
 
-        # The trace gives an empty block its free speed.
-        density = self.density[:, cells] + _TRACE
-        presence = total(density)
-        return presence / total(np.ones_like(density)), total(
-            density * self.speed[:, cells]
-        ) / presence
+        densities, speeds = np.empty((2, times.size, places.size))
+        lengths = np.add.reduceat(width, places)
+        for block, rows in enumerate(starmap(slice, pairwise([*times, spans.size]))):
+            span, density, speed = spans[rows], self.density[rows], self.speed[rows]
+            area = span.sum() * lengths
+            # The trace gives an empty block its free speed.
+            presence = total(span, density) + _TRACE * area
+            densities[block] = presence / area
+            speeds[block] = (total(span, density, speed) + _TRACE * total(span, speed)) / presence
+        return densities, speeds
 
 
 def block_starts(count: int, most: int) -> Whole:
