@@ -11,6 +11,8 @@ from network.queues import Place, Queue, QueueFinder, Spot
 
 _LEAST_SHARE = 1e-3
 """Of the delay in all queues. Less is not worth a line."""
+_LIKE_THE_WORST = 0.1
+"""Of the worst one's delay. Among thousands, even that one may fall short of the least share."""
 
 
 class Bottleneck(NamedTuple):
@@ -60,7 +62,8 @@ def find_bottlenecks(engine: Engine, first_row: int) -> list[Bottleneck]:
         }
         going, queues = submerged | continued, upcoming
 
-    least = _LEAST_SHARE * sum(episode.delay for episode in episodes)
+    delays = [episode.delay for episode in episodes]
+    least = min(_LEAST_SHARE * sum(delays), _LIKE_THE_WORST * max(delays, default=0.0))
     found = [
         Bottleneck(
             *_describe(episode, engine.mesh),

@@ -90,6 +90,12 @@ def test_bottlenecks_are_ranked_by_delay():
     assert ranked["node"].tolist() == ["C", "B"]
 
 
+def test_a_thousand_like_bottlenecks_do_not_hide_each_other():
+    roads = [road(f"r{k}", (f"a{k}", f"b{k}"), 100) for k in range(1001)]
+    result = roadwave.run(scenario(roads, {each["id"]: 2500 for each in roads}, "5 min"))
+    assert len(result.bottlenecks) == 1001
+
+
 def test_demand_that_never_got_in_is_a_warning_and_a_bottleneck():
     result = one_road(2500)
     (warning,) = result.summary["warnings"]
