@@ -9,7 +9,8 @@ from network.scenario.units import TIME, show
 from network.si import DAY, HOUR, MINUTE
 
 CELL_STATES = 10_000_000
-ROAD_ROWS = 2_000_000
+ROAD_ROWS = 1_000_000
+"""A run of a million cells that keeps to both fits in 2 GB, with all its tables."""
 
 _MINUTES = (10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720)
 """Each divides a day, and is a multiple of the usual interval."""

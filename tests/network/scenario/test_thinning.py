@@ -25,8 +25,8 @@ def million_cells(duration="4 h", **more):
         (million_cells("24 h"), 180, "3 h"),
         (million_cells("11 d"), 2880, "2 d"),
         (million_cells(output={"interval": None}), 30, "30 min"),
-        # Two million rows are 20,000 intervals of 100 roads, and 100 days have 28,800 of 5 min.
-        (motorways(100, "100 m", "100 d"), 10, "10 min"),
+        # A million rows are 10,000 intervals of 100 roads, and 50 days have 14,400 of 5 min.
+        (motorways(100, "100 m", "50 d"), 10, "10 min"),
         # 20 min would fit, but does not divide the warm-up.
         (million_cells("200 min", warm_up="30 min"), 30, "30 min"),
         # Nothing that divides this one fits, and 15 min comes nearest.
