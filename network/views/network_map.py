@@ -83,13 +83,14 @@ def _strip(roads: Sequence[Road], main: Sequence[str]) -> list[Floats]:
         places.setdefault(by_id[road_id].target, (x, 0.0))
 
     branches: Counter[tuple[str, bool]] = Counter()
-    waiting = deque(places)
+    waiting, lowest = deque(places), 0.0
     for seed in [by_id[main[0]], *roads]:
         if seed.source not in places:  # a separate piece
-            places[seed.source] = (0.0, min(y for _, y in places.values()) - 3)
+            places[seed.source] = (0.0, lowest - 3)
             waiting.append(seed.source)
         while waiting:
             x, y = places[node := waiting.popleft()]
+            lowest = min(lowest, y)
             for road in touching[node]:
                 leaves = road.source == node
                 if (other := road.target if leaves else road.source) not in places:
