@@ -21,8 +21,8 @@ class Problem:
         return ": ".join(part for part in (self.source, self.field, self.cause) if part)
 
 
-class ScenarioError(ValueError):
-    """The input cannot be simulated. `problems` lists every fault that was found."""
+class InputError(Exception):
+    """`problems` lists every fault that was found."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
@@ -34,6 +34,10 @@ class ScenarioError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class ScenarioError(InputError, ValueError):
+    """The input cannot be simulated. `problems` lists every fault that was found."""
 
 
 class SimulationError(RuntimeError):

@@ -1,31 +1,19 @@
 """What goes wrong in the service, under the same names on both sides of HTTP."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Self
 
-from network.errors import Problem
+from network.errors import InputError
 
 
 class ServiceError(Exception):
     """The service cannot start, cannot be reached, or did not do what was asked."""
 
 
-class RequestError(ServiceError):
+class RequestError(InputError, ServiceError):
     """The request is at fault. `problems` gives each field and cause."""
 
     status_code = 422
-
-    def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = tuple(problems)
-        super().__init__(self.problems)
-
-    @classmethod
-    def about(cls, field: str, cause: str) -> Self:
-        return cls([Problem(field, cause)])
-
-    def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
 
 
 class NotFoundError(RequestError):

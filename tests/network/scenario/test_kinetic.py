@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from network.scenario import SpeedTable, Window, load
+from network.scenario import SpeedTable, load
+from network.scenario.desired_speed import Window
 
 DESIRED = "fleet.cacc.desired_speed"
 CACC = {"fleet.cacc.share": 1}
