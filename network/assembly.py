@@ -36,10 +36,10 @@ def assemble(scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring) -
 
     # Beyond a `fixed` end, the road goes on for ever in the state that its end cell starts in.
     def held_flow(cell: int) -> float:
-        return closure.demand(cell, density[cell], marker[cell])
+        return closure.at(cell).demand(density[cell], marker[cell])
 
     def held_speed(cell: int) -> float:
-        return closure.speed(cell, density[cell], marker[cell])
+        return closure.at(cell).speed(density[cell], marker[cell])
 
     agenda, (turn_share, flow, exit_share, max_flow, exit_speed, *control_inputs) = plan(
         wiring.shares,
@@ -51,6 +51,7 @@ def assemble(scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring) -
     )
     entry_cell = indices([origin.cell for origin in origins])
     queues = np.array([origin.flow is not None for origin in origins], dtype=bool)
+    ends_open = np.array([origin.road.ends == "open" for origin in origins], dtype=bool)
     entry_speed = {entry.road: entry.entry_speed for entry in scenario.demand}
     entering = free_marker[entry_cell] * [entry_speed.get(o.road.id, 1.0) for o in origins]
     origin_marker = np.where(queues, entering, marker[entry_cell])
@@ -58,7 +59,7 @@ def assemble(scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring) -
     junctions = pack_junctions(wiring.junctions, turn_share, traffic.marker.size)
     ends = interval_ends(scenario)
     system = System(
-        scheme=build_scheme(scenario, mesh, closure, traffic),
+        scheme=build_scheme(scenario, mesh, diagram, closure, traffic),
         closure=with_outlook(closure, scenario, mesh, junctions, marker),
         traffic=traffic,
         junctions=junctions,
@@ -66,7 +67,7 @@ def assemble(scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring) -
             cell=entry_cell,
             flow=flow,
             queues=queues,
-            mirrors=~queues & np.array([o.road.ends == "open" for o in origins], dtype=bool),
+            mirrors=indices(np.flatnonzero(~queues & ends_open)),
             waiting=np.zeros(len(origins)),
             demanded=np.zeros(len(origins)),
         ),

@@ -60,6 +60,10 @@ def build_controls(
     )
 
 
+def restricted_cells(scenario: Scenario, mesh: Mesh) -> list[range]:
+    return [mesh.cells_between(each.road, *each.between) for each in _all_restrictions(scenario)]
+
+
 def _all_restrictions(scenario: Scenario) -> list[Restriction]:
     signs = [each for control in scenario.variable_limits for each in control.restrictions]
     return [*scenario.restrictions, *signs]
@@ -69,7 +73,7 @@ def _restrictions(
     scenario: Scenario, mesh: Mesh, diagram: Diagram, planned: Floats
 ) -> Restrictions:
     every, cells = _all_restrictions(scenario), mesh.cell_length.size
-    stretches = [mesh.cells_between(each.road, *each.between) for each in every]
+    stretches = restricted_cells(scenario, mesh)
     roads = [mesh.roads[mesh.index[each.road]] for each in every]
     open_capacity = floats(
         [

@@ -23,7 +23,7 @@ def initial_state(
             all_lanes, speed = stretch.density * road.lanes, _speed(scenario, stretch)
             for cell, share in zip(*_covered(mesh, road, stretch), strict=True):
                 density[cell] += share * all_lanes
-                carried[cell] += share * all_lanes * closure.marker(cell, all_lanes, speed)
+                carried[cell] += share * all_lanes * closure.at(cell).marker(all_lanes, speed)
     return density, np.divide(carried, density, out=floats(empty_marker), where=density > 0)
 
 

@@ -1,21 +1,28 @@
 """Set up the scheme that the scenario asks for."""
 
+import numpy as np
+
 from network.closures import drivers_of
+from network.controls import restricted_cells
 from network.mesh import Mesh
 from network.scenario import Scenario
-from solver.arrays import floats
-from solver.godunov import Godunov
+from solver.arrays import Flags, floats
+from solver.godunov import godunov_scheme
 from solver.kinetic import KineticClosure
 from solver.particles import scatter
+from solver.road import Diagram
 from solver.system import Scheme
 from solver.traffic import Closure, Traffic
 from solver.weno import weno_scheme
 
 
-def build_scheme(scenario: Scenario, mesh: Mesh, closure: Closure, traffic: Traffic) -> Scheme:
+def build_scheme(
+    scenario: Scenario, mesh: Mesh, diagram: Diagram, closure: Closure, traffic: Traffic
+) -> Scheme:
     name = scenario.numerics.scheme
     if name == "godunov":
-        return Godunov()
+        alike = _alike(scenario, mesh, diagram)
+        return godunov_scheme([chain.cells[0] for chain in mesh.chains], alike)
     if name != "particles":
         return weno_scheme(mesh.spans, traffic.marker.size, conservative=name == "weno5")
 
@@ -25,7 +32,7 @@ def build_scheme(scenario: Scenario, mesh: Mesh, closure: Closure, traffic: Traf
     return scatter(
         drivers_of(scenario),
         traffic.density,
-        floats([closure.moving_speed(cell, *state) for cell, state in states]),
+        floats([closure.at(cell).moving_speed(*state) for cell, state in states]),
         length=mesh.cell_length.sum(),
         lanes=road.lanes,
         ends=road.ends,
@@ -34,3 +41,13 @@ def build_scheme(scenario: Scenario, mesh: Mesh, closure: Closure, traffic: Traf
         noise=scenario.model.noise,
         seed=settings.seed,
     )
+
+
+def _alike(scenario: Scenario, mesh: Mesh, diagram: Diagram) -> Flags:
+    """By cell: whether it has the same law as the one before it, for the whole run."""
+    alike = np.zeros(mesh.cell_length.size, dtype=bool)
+    if scenario.model.closure == "road":
+        alike[1:] = np.all([np.diff(values) == 0 for values in diagram], axis=0)
+        for cells in restricted_cells(scenario, mesh):
+            alike[cells.start : cells.stop + 1] = False
+    return alike

@@ -8,6 +8,7 @@ from network.engine import Engine
 from network.scenario.units import FLOW, SPEED, read_quantity
 from network.scenario.wording import closest, listed
 from solver.controls import Controls
+from solver.godunov import Godunov, set_apart
 
 
 def set_rate(engine: Engine, meter: str, rate: str | float | None) -> None:
@@ -30,6 +31,8 @@ def set_limit(engine: Engine, road: str, limit: str | None) -> None:
     cells = mesh.cells_between(road, 0.0, mesh.roads[mesh.index[road]].length)
     restrictions.manual_limit[cells] = value
     restrictions.stale[0] = True
+    if isinstance(engine.system.scheme, Godunov):
+        set_apart(engine.system.scheme, cells)
 
 
 def _controls(engine: Engine) -> Controls:

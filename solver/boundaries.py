@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from solver.arrays import Flags, Floats, Indices
-from solver.jit import kernel
+from solver.jit import flat_loop, kernel
+from solver.team import Span
 from solver.traffic import Closure, Traffic
 
 
@@ -16,8 +17,8 @@ class Origins(NamedTuple):
     """What wants to enter now."""
     queues: Flags
     """Whether what cannot enter waits. If not, the origin stands for more road upstream."""
-    mirrors: Flags
-    """Whether that road is always in the state of the first cell: a zero gradient."""
+    mirrors: Indices
+    """The origins whose road is always in the state of the first cell: a zero gradient."""
     waiting: Floats
     demanded: Floats
 
@@ -34,36 +35,45 @@ class Exits(NamedTuple):
     exited: Floats
 
 
-@kernel
-def offer_at_origins(origins: Origins, traffic: Traffic, dt: float) -> None:
-    for origin in range(origins.cell.size):
-        sender = traffic.density.size + origin
-        if origins.mirrors[origin]:
-            traffic.demand[sender] = traffic.demand[origins.cell[origin]]
-            traffic.marker[sender] = traffic.marker[origins.cell[origin]]
-        else:
-            traffic.demand[sender] = origins.flow[origin] + origins.waiting[origin] / dt
+@flat_loop
+def offer_at_origins(origins: Origins, traffic: Traffic, dt: float, own: Span) -> None:
+    demand, marker = traffic.demand[traffic.density.size :], traffic.marker[traffic.density.size :]
+    for origin in range(own.first, own.end):
+        demand[origin] = origins.flow[origin] + origins.waiting[origin] * (1.0 / dt)
+    for origin in origins.mirrors:
+        if own.first <= origin < own.end:
+            cell = origins.cell[origin]
+            demand[origin], marker[origin] = traffic.demand[cell], traffic.marker[cell]
 
 
 @kernel
-def limit_exits(exits: Exits, closure: Closure, traffic: Traffic) -> None:
+def limit_exits(exits: Exits, closure: Closure, traffic: Traffic, own: Span) -> None:
     """Cut the demand of last cells down to what the road beyond can take."""
-    for index, cell in enumerate(exits.cell):
+    for index in range(own.first, own.end):
+        cell = exits.cell[index]
         flow = min(traffic.demand[cell], exits.max_flow[index])
         beyond = traffic.speed[cell] if exits.mirrors[index] else exits.speed[index]
         if beyond < math.inf:
-            flow = min(flow, closure.supply(cell, traffic.marker[cell], beyond))
+            flow = min(flow, closure.at(cell).supply(traffic.marker[cell], beyond))
         traffic.demand[cell] = traffic.outflow[cell] = flow
 
 
+@flat_loop
+def count_arrivals(
+    origins: Origins, traffic: Traffic, waited: Floats, dt: float, own: Span
+) -> None:
+    """`waited` is ∫ vehicles waiting dt."""
+    cells = traffic.density.size
+    demand, outflow = traffic.demand[cells:], traffic.outflow[cells:]
+    for origin in range(own.first, own.end):
+        queues, arriving, entering = origins.queues[origin], origins.flow[origin], outflow[origin]
+        kept_out = demand[origin] - entering
+        waited[origin] += origins.waiting[origin] * dt
+        origins.demanded[origin] += (arriving if queues else entering) * dt
+        origins.waiting[origin] = kept_out * dt if queues else 0.0
+
+
 @kernel
-def count_boundaries(origins: Origins, exits: Exits, traffic: Traffic, dt: float) -> None:
-    for origin in range(origins.cell.size):
-        sender = traffic.density.size + origin
-        if origins.queues[origin]:
-            origins.demanded[origin] += origins.flow[origin] * dt
-            origins.waiting[origin] = (traffic.demand[sender] - traffic.outflow[sender]) * dt
-        else:
-            origins.demanded[origin] += traffic.outflow[sender] * dt
-    for index, cell in enumerate(exits.cell):
-        exits.exited[index] += exits.share[index] * traffic.outflow[cell] * dt
+def count_departures(exits: Exits, traffic: Traffic, dt: float, own: Span) -> None:
+    for index in range(own.first, own.end):
+        exits.exited[index] += exits.share[index] * traffic.outflow[exits.cell[index]] * dt

@@ -12,9 +12,48 @@ import numpy as np
 
 from solver.arrays import Floats, floats
 from solver.desired_speed import Table, look_up
-from solver.jit import kernel_methods
+from solver.jit import kernel_methods, with_methods
 from solver.kinetic import COURANT
 from solver.traffic import Traffic
+
+
+@kernel_methods
+class FirstOrderLaw(NamedTuple):
+    lanes: float
+    table: Table
+    congested: Table
+    """Density by speed, from a standstill up to the critical speed."""
+    critical_density: float
+
+    def at(self, cell: int) -> "FirstOrderLaw":
+        return self
+
+    def wave_lag(self, density: float) -> float:
+        per_lane = density / self.lanes
+        return -per_lane * look_up(self.table, per_lane)[1]
+
+    def moving_speed(self, density: float, marker: float) -> float:
+        return look_up(self.table, density / self.lanes)[0]
+
+    def speed(self, density: float, marker: float) -> float:
+        return self.moving_speed(density, marker)
+
+    def marker(self, density: float, speed: float) -> float:
+        return 1.0
+
+    def demand(self, density: float, marker: float) -> float:
+        sending = min(density, self.critical_density * self.lanes)
+        return sending * self.moving_speed(sending, marker)
+
+    def supply(self, marker: float, speed: float) -> float:
+        speed = min(speed, self.congested.x[-1])
+        return self.lanes * look_up(self.congested, speed)[0] * speed
+
+    def is_queue(self, density: float, speed: float) -> bool:
+        return density > self.critical_density * self.lanes
+
+    def relaxed(self, density: float, marker: float) -> float:
+        return marker
 
 
 @kernel_methods
@@ -22,45 +61,27 @@ class FirstOrderClosure(NamedTuple):
     lanes: Floats
     table: Table
     congested: Table
-    """Density by speed, from a standstill up to the critical speed."""
     critical_density: float
     max_step: float
 
-    def wave_lag(self, cell: int, density: float) -> float:
-        per_lane: float = density / self.lanes[cell]
-        return -per_lane * look_up(self.table, per_lane)[1]
-
-    def moving_speed(self, cell: int, density: float, marker: float) -> float:
-        return look_up(self.table, density / self.lanes[cell])[0]
-
-    def speed(self, cell: int, density: float, marker: float) -> float:
-        return self.moving_speed(cell, density, marker)
-
-    def marker(self, cell: int, density: float, speed: float) -> float:
-        return 1.0
-
-    def demand(self, cell: int, density: float, marker: float) -> float:
-        sending: float = min(density, self.critical_density * self.lanes[cell])
-        return sending * self.moving_speed(cell, sending, marker)
-
-    def supply(self, cell: int, marker: float, speed: float) -> float:
-        speed = min(speed, self.congested.x[-1])
-        return float(self.lanes[cell] * look_up(self.congested, speed)[0] * speed)
+    def at(self, cell: int) -> FirstOrderLaw:
+        law = FirstOrderLaw(self.lanes[cell], self.table, self.congested, self.critical_density)
+        return with_methods(law)
 
     def end_supply(self, cell: int, marker: float, speed: float) -> float:
-        return self.supply(cell, marker, speed)
-
-    def is_queue(self, cell: int, density: float, speed: float) -> bool:
-        return bool(density > self.critical_density * self.lanes[cell])
+        return self.at(cell).supply(marker, speed)
 
     def longest_step(self, traffic: Traffic) -> float:
         return self.max_step
 
-    def prepare_relaxation(self, traffic: Traffic, dt: float) -> None:
+    def prepare_step(self, dt: float) -> None:
         pass
 
-    def relaxed(self, cell: int, density: float, marker: float) -> float:
-        return marker
+    def looks_ahead(self) -> bool:
+        return False
+
+    def look_ahead(self, traffic: Traffic) -> None:
+        pass
 
 
 def first_order_closure(table: Table, lanes: Floats, cell_length: Floats) -> FirstOrderClosure:

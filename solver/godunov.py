@@ -1,30 +1,74 @@
-"""Godunov's scheme: the flux through a face is min(demand on the left, supply on the right)."""
+"""Godunov's scheme: the flux through a face is min(demand on the left, supply on the right).
 
+A step first finds the flows at junctions and at the seams between *tiles*, which are short runs
+of cells. Each tile then needs nothing from any other. So it takes its whole step while it is in
+the processor's fastest cache, and threads can share the tiles out.
+"""
+
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from solver.boundaries import Origins
+import numpy as np
+
+from solver.arrays import Flags, Floats, Indices, indices
 from solver.controls import Controls
 from solver.controls.scene import Scene
-from solver.jit import kernel, kernel_methods
-from solver.probes import drive_probes
-from solver.system import System, couple, tally
-from solver.traffic import EMPTY, Closure, Traffic, relax
+from solver.jit import flat_loop, kernel, kernel_methods
+from solver.junctions import solve_junctions
+from solver.probes import Probes, drive_probes
+from solver.records import Sums, record
+from solver.system import System, count_boundaries, offer
+from solver.team import Hand, Span, span
+from solver.tiles import lay_tiles
+from solver.traffic import EMPTY, Closure, Laws, Traffic, before, face_flow, relax
 
 
 @kernel_methods
 class Godunov(NamedTuple):
+    first_cell: Indices
+    """By tile, with one more entry that ends the last."""
+    uniform: Flags
+    """Whether all of a tile's cells have the same law."""
+    inner: Flags
+    """By cell: whether the face before it lies inside both a road and a tile."""
+    seams: Indices
+    """The cells before which a face lies inside a road, but between tiles."""
+
     def time_step(self, system: System) -> float:
         return system.closure.longest_step(system.traffic)
 
-    def step(self, system: System, dt: float) -> None:
-        time, row = system.clock[0]["time"], system.clock[0]["row"]
-        _control(system.controls, system.closure, system.traffic, system.origins, time, dt, row)
-        solve_faces(system.closure, system.traffic)
-        couple(system, dt)
-        drive_probes(system.probes, system.closure, system.traffic, time, dt)
-        tally(system, dt)
-        transport(system.traffic, dt)
-        relax(system.closure, system.traffic, dt)
+    def step(self, system: System, dt: float, hand: Hand) -> None:
+        closure, traffic, clock = system.closure, system.traffic, system.clock[0]
+        if hand.leads():
+            waiting = system.origins.waiting
+            _control(system.controls, closure, traffic, waiting, clock["time"], dt, clock["row"])
+        hand.wait()
+        offer(system, dt, hand)
+        hand.wait()
+        solve_junctions(system.junctions, closure, traffic, hand)
+        _solve_seams(self.seams, closure, traffic, hand.share(self.seams.size))
+        hand.wait()
+        _probe(system.probes, self.inner, closure, traffic, clock["time"], dt, hand)
+        count_boundaries(system, dt, hand)
+        _step_tiles(self, closure, traffic, system.records.sums, dt, hand)
+
+
+def godunov_scheme(first_cells: Sequence[int], alike: Flags) -> Godunov:
+    """`alike` says of each cell whether it has the same law as the one before it."""
+    first_cell, uniform = lay_tiles(alike)
+    inner = np.ones(alike.size, dtype=bool)
+    inner[first_cells] = False
+    seams = first_cell[:-1]
+    seams = seams[inner[seams]]
+    inner[seams] = False
+    return Godunov(first_cell, uniform, inner, indices(seams))
+
+
+def set_apart(scheme: Godunov, cells: range) -> None:
+    """Allow for a law that comes to differ from its neighbours' during the run."""
+    scheme.uniform[
+        (scheme.first_cell[:-1] < cells.stop) & (scheme.first_cell[1:] > cells.start)
+    ] = 0
 
 
 @kernel
@@ -32,32 +76,85 @@ def _control(
     controls: Controls | None,
     closure: Any,
     traffic: Traffic,
-    origins: Origins,
+    waiting: Floats,
     time: float,
     dt: float,
     row: int,
 ) -> None:
     if controls is not None:  # settled at compile time
-        controls.act(Scene(closure, traffic, origins.waiting, time, dt, row))
+        controls.act(Scene(closure, traffic, waiting, time, dt, row))
 
 
 @kernel
-def solve_faces(closure: Closure, traffic: Traffic) -> None:
-    """Treat all cells as one road, which keeps the loop flat. Junctions and exits then overwrite
-    the faces where one road ends and the next begins."""
-    for cell in range(traffic.density.size - 1):
-        ahead, marker = cell + 1, traffic.marker[cell]
-        flow = min(traffic.demand[cell], closure.supply(ahead, marker, traffic.speed[ahead]))
-        traffic.outflow[cell] = flow
-        traffic.inflow[ahead] = flow
-        traffic.arriving[ahead] = marker
+def _probe(
+    probes: Probes | None,
+    inner: Flags,
+    closure: Any,
+    traffic: Traffic,
+    time: float,
+    dt: float,
+    hand: Hand,
+) -> None:
+    if probes is None or probes.arrived.size == 0:
+        return
+    if hand.leads():
+        drive_probes(probes, inner, closure, traffic, time, dt)
+    hand.wait()
 
 
 @kernel
-def transport(traffic: Traffic, dt: float) -> None:
+def _solve_seams(seams: Indices, closure: Closure, traffic: Traffic, own: Span) -> None:
+    for seam in range(own.first, own.end):
+        cell = seams[seam]
+        traffic.outflow[before(cell)] = traffic.inflow[cell] = face_flow(closure, traffic, cell)
+        traffic.arriving[cell] = traffic.marker[before(cell)]
+
+
+@kernel
+def _step_tiles(
+    scheme: Godunov, closure: Closure, traffic: Traffic, sums: Sums, dt: float, hand: Hand
+) -> None:
+    at_once, own = not closure.looks_ahead(), hand.share(scheme.uniform.size)
+    for tile in range(own.first, own.end):
+        cells = span(scheme.first_cell[tile], scheme.first_cell[tile + 1])
+        if scheme.uniform[tile] and at_once:
+            _step_tile(closure.at(cells.first), scheme.inner, traffic, sums, dt, cells, True)
+        else:
+            _step_tile(closure, scheme.inner, traffic, sums, dt, cells, at_once)
+    if not at_once:
+        hand.wait()
+        if hand.leads():
+            closure.look_ahead(traffic)
+        hand.wait()
+        relax(closure, traffic, span(scheme.first_cell[own.first], scheme.first_cell[own.end]))
+
+
+@kernel
+def _step_tile(
+    laws: Laws, inner: Flags, traffic: Traffic, sums: Sums, dt: float, cells: Span, relaxing: bool
+) -> None:
+    _solve_faces(laws, inner, traffic, cells)
+    _transport(laws, traffic, sums, dt, cells)
+    if relaxing:
+        relax(laws, traffic, cells)
+
+
+@flat_loop
+def _solve_faces(laws: Laws, inner: Flags, traffic: Traffic, cells: Span) -> None:
+    """The face before each cell. Stores then start on a cache line, as the tile does."""
+    for cell in range(cells.first, cells.end):
+        if inner[cell]:
+            flow = face_flow(laws, traffic, cell)
+            traffic.outflow[before(cell)] = traffic.inflow[cell] = flow
+            traffic.arriving[cell] = traffic.marker[before(cell)]
+
+
+@flat_loop
+def _transport(laws: Laws, traffic: Traffic, sums: Sums, dt: float, cells: Span) -> None:
     """Move the vehicles. A cell's marker becomes the mean over those that stay and those that
     come, which conserves ρw and cannot overshoot."""
-    for cell in range(traffic.density.size):
+    for cell in range(cells.first, cells.end):
+        record(sums, laws.at(cell), traffic, dt, cell)
         ratio = dt * traffic.fineness[cell]
         entering = ratio * traffic.inflow[cell]
         density = max(traffic.density[cell] - ratio * traffic.outflow[cell], 0.0) + entering

@@ -14,10 +14,20 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
-from numba.extending import models, overload_method, register_jitable, register_model, typeof_impl
+from numba.core import cgutils, event
+from numba.core.compiler import Compiler
+from numba.extending import (
+    intrinsic,
+    models,
+    overload,
+    overload_method,
+    register_jitable,
+    register_model,
+    typeof_impl,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
 Class = TypeVar("Class", bound=type)
 
 _FLAGS = {
@@ -25,6 +35,8 @@ _FLAGS = {
     "error_model": "numpy",
     # No reference counts on the dozens of arrays in each call. Kernels therefore cannot allocate.
     "_nrt": False,
+    # Fused multiply-adds, which round once instead of twice. Nothing is reordered.
+    "fastmath": {"contract"},
 }
 _KERNEL_FLAGS = _FLAGS | {"forceinline": True}
 _method_names: set[str] = set()
@@ -33,6 +45,20 @@ _method_names: set[str] = set()
 def kernel(function: Function) -> Function:
     """Let compiled code call this function."""
     return cast(Function, register_jitable(**_KERNEL_FLAGS)(function))
+
+
+class _Unaliased(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
+
+
+def flat_loop(function: Function) -> Function:
+    """A kernel that promises to write to no array that overlaps another of its arguments.
+
+    Its loop then vectorises without first comparing every pair of them.
+    """
+    return cast(Function, register_jitable(pipeline_class=_Unaliased, **_KERNEL_FLAGS)(function))
 
 
 def inlined(function: Function) -> Function:
@@ -65,6 +91,26 @@ def kernel_methods(cls: Class) -> Class:
             _method_names.add(name)
             _register_method(name, inspect.signature(member))
     return cls
+
+
+def with_methods(value: Value) -> Value:
+    """Such a tuple, where compiled code makes it. numba would give it a type without them."""
+    return value
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _retype(_: Any, plain: Any) -> Any:
+    own = _TupleWithMethods(list(plain), plain.instance_class)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.make_tuple(builder, own, cgutils.unpack_tuple(builder, arguments[0]))
+
+    return own(plain), emit
+
+
+overload(with_methods, jit_options=_KERNEL_FLAGS, strict=False)(
+    lambda value: lambda value: _retype(value)
+)
 
 
 def _register_method(name: str, signature: inspect.Signature) -> None:

@@ -15,11 +15,9 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Indices, floats, indices
 from solver.jit import kernel
+from solver.plain_junctions import MAX_ROUNDS, SETTLED, Plain, diverge, merge, pass_on, plain_nodes
+from solver.team import Hand
 from solver.traffic import Closure, Traffic
-
-_SETTLED = 1e-6
-"""The relative change of supply under which the mix of markers counts as settled."""
-_MAX_ROUNDS = 30
 
 
 class Junction(NamedTuple):
@@ -38,109 +36,109 @@ class Junctions(NamedTuple):
     sources: Indices
     first_target: Indices
     targets: Indices
-    target_node: Indices
     first_movement: Indices
-    """By target, as is `last_movement`."""
-    last_movement: Indices
+    """By target, as is `supply`."""
+    supply: Floats
     movement_source: Indices
-    adds: Flags
-    """Whether a movement has the same target as the one before it."""
     share: Floats
     """By movement. What a source's shares leave over ends its trip at the node."""
     priority: Floats
     """By cell or origin, as is `undecided`."""
     undecided: Flags
-    running_flow: Floats
-    """By movement, with a last entry that stays 0 for targets that nothing feeds."""
-    running_marker: Floats
-    supply: Floats
-    """By target."""
+    entries: Plain
+    """Each node is also in one of these four lists, by its shape."""
+    diverges: Plain
+    merges: Plain
+    others: Indices
 
 
 def pack_junctions(nodes: Sequence[Junction], share: Floats, senders: int) -> Junctions:
     """`share` lists the movements node by node and target by target; it may change during a run."""
     movements = [sources for node in nodes for sources in node.movements.values()]
     sources = indices([source for node in nodes for source in node.priority])
-    bounds = np.cumsum([0, *map(len, movements)])
     priority = np.zeros(senders)
     priority[sources] = floats([weight for node in nodes for weight in node.priority.values()])
+    first_source = indices([0, *accumulate(len(node.priority) for node in nodes)])
+    first_target = indices([0, *accumulate(len(node.movements) for node in nodes)])
+    targets = indices([target for node in nodes for target in node.movements])
+    first_movement = indices([0, *accumulate(map(len, movements))])
+    movement_source = indices([source for sources in movements for source in sources])
+
+    movement = first_movement[first_target]
+    shape = np.diff([first_source, first_target, movement]).T
+    plain = [(shape == each).all(axis=1) for each in ((1, 1, 1), (1, 2, 2), (2, 1, 2))]
+    entries, diverges, merges = (
+        plain_nodes(
+            movement[node],
+            movement_source[[movement[node], movement[node + 1] - 1]],
+            targets[[first_target[node], first_target[node + 1] - 1]],
+        )
+        for node in map(np.flatnonzero, plain)
+    )
     return Junctions(
-        first_source=indices([0, *accumulate(len(node.priority) for node in nodes)]),
+        first_source=first_source,
         sources=sources,
-        first_target=indices([0, *accumulate(len(node.movements) for node in nodes)]),
-        targets=indices([target for node in nodes for target in node.movements]),
-        target_node=indices([j for j, node in enumerate(nodes) for _ in node.movements]),
-        first_movement=indices(bounds),
-        last_movement=indices(np.where(np.diff(bounds), bounds[1:] - 1, share.size)),
-        movement_source=indices([source for sources in movements for source in sources]),
-        adds=np.array([k > 0 for sources in movements for k in range(len(sources))], dtype=bool),
+        first_target=first_target,
+        targets=targets,
+        first_movement=first_movement,
+        supply=np.zeros(len(movements)),
+        movement_source=movement_source,
         share=share,
         priority=priority,
         undecided=np.zeros(senders, dtype=np.bool_),
-        running_flow=np.zeros(share.size + 1),
-        running_marker=np.zeros(share.size + 1),
-        supply=np.zeros(len(movements)),
+        entries=entries,
+        diverges=diverges,
+        merges=merges,
+        others=indices(np.flatnonzero(~np.any(plain, axis=0))),
     )
 
 
 @kernel
-def solve_junctions(junctions: Junctions, closure: Closure, traffic: Traffic) -> None:
-    """Set the outflow of every source, and the inflow and arriving marker of every target.
-
-    Most of the time everything fits, so first try that for all nodes at once, in flat loops.
-    """
-    for approach in range(junctions.sources.size):
-        source = junctions.sources[approach]
-        traffic.outflow[source] = traffic.demand[source]
-    _deliver(junctions, closure, traffic, 0, junctions.targets.size)
-    solved = -1
-    for target in range(junctions.targets.size):
-        overflows = traffic.inflow[junctions.targets[target]] > junctions.supply[target]
-        if overflows and junctions.target_node[target] != solved:
-            solved = junctions.target_node[target]
-            _solve_congested(junctions, closure, traffic, solved)
+def solve_junctions(junctions: Junctions, closure: Closure, traffic: Traffic, hand: Hand) -> None:
+    """Set the outflow of every source, and the inflow and arriving marker of every target."""
+    pass_on(junctions.entries, junctions.share, closure, traffic, hand)
+    diverge(junctions.diverges, junctions.share, closure, traffic, hand)
+    merge(junctions.merges, junctions.share, junctions.priority, closure, traffic, hand)
+    own = hand.share(junctions.others.size)
+    for row in range(own.first, own.end):
+        _solve_node(junctions, closure, traffic, junctions.others[row])
 
 
 @kernel
-def _deliver(
-    junctions: Junctions, closure: Closure, traffic: Traffic, first: int, end: int
-) -> None:
-    """Pass the sources' outflows on to a range of targets, and find their supply for that mix."""
-    # Running sums that restart at each target: a nested loop or a scatter costs twice as much.
-    flow = carried = 0.0
-    for movement in range(junctions.first_movement[first], junctions.first_movement[end]):
-        source, adds = junctions.movement_source[movement], junctions.adds[movement]
-        turning = junctions.share[movement] * traffic.outflow[source]
-        flow = (flow if adds else 0.0) + turning
-        carried = (carried if adds else 0.0) + turning * traffic.marker[source]
-        junctions.running_flow[movement], junctions.running_marker[movement] = flow, carried
-    for target in range(np.uint64(first), np.uint64(end)):
-        cell, last = junctions.targets[target], junctions.last_movement[target]
-        flow, marker = junctions.running_flow[last], traffic.marker[cell]
-        if flow > 0.0:
-            marker = junctions.running_marker[last] / flow
-            junctions.supply[target] = closure.end_supply(cell, marker, traffic.speed[cell])
-        traffic.inflow[cell], traffic.arriving[cell] = flow, marker
-
-
-@kernel
-def _solve_congested(junctions: Junctions, closure: Closure, traffic: Traffic, node: int) -> None:
+def _solve_node(junctions: Junctions, closure: Closure, traffic: Traffic, node: int) -> None:
     """Supply depends on the mix of markers and the mix on the flows: repeat until they agree."""
     first, end = junctions.first_target[node], junctions.first_target[node + 1]
-    for _ in range(_MAX_ROUNDS):
-        _share_supply(junctions, traffic, node)
-        before = _total_supply(junctions, first, end)
-        _deliver(junctions, closure, traffic, first, end)
-        if abs(_total_supply(junctions, first, end) - before) <= _SETTLED * before:
+    for approach in range(junctions.first_source[node], junctions.first_source[node + 1]):
+        source = junctions.sources[approach]
+        traffic.outflow[source] = traffic.demand[source]
+    before = 0.0
+    for attempt in range(MAX_ROUNDS):
+        if attempt:
+            _share_supply(junctions, traffic, node)
+        supply, fits = 0.0, True
+        for target in range(first, end):
+            fits &= _deliver(junctions, closure, traffic, target)
+            supply += junctions.supply[target]
+        if abs(supply - before) <= SETTLED * before if attempt else fits:
             return
+        before = supply
 
 
 @kernel
-def _total_supply(junctions: Junctions, first: int, end: int) -> float:
-    total = 0.0
-    for target in range(first, end):
-        total += junctions.supply[target]
-    return total
+def _deliver(junctions: Junctions, closure: Closure, traffic: Traffic, target: int) -> bool:
+    """Pass the sources' outflows on, find the supply for that mix, and say whether they fit."""
+    flow = carried = 0.0
+    for movement in range(junctions.first_movement[target], junctions.first_movement[target + 1]):
+        source = junctions.movement_source[movement]
+        turning = junctions.share[movement] * traffic.outflow[source]
+        flow, carried = flow + turning, carried + turning * traffic.marker[source]
+    cell = junctions.targets[target]
+    marker = traffic.marker[cell]
+    if flow > 0.0:
+        marker = carried / flow
+        junctions.supply[target] = closure.end_supply(cell, marker, traffic.speed[cell])
+    traffic.inflow[cell], traffic.arriving[cell] = flow, marker
+    return bool(flow <= junctions.supply[target])
 
 
 @kernel

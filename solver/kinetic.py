@@ -12,7 +12,7 @@ from typing import NamedTuple
 from solver.arrays import Floats, floats, zeros
 from solver.desired_speed import Table, Window, find_desired_speeds
 from solver.drivers import Drivers
-from solver.jit import kernel, kernel_methods
+from solver.jit import kernel, kernel_methods, with_methods
 from solver.traffic import Traffic
 
 VACUUM = 1e-4
@@ -21,6 +21,55 @@ such as the paper's stand-in for vacuum, would stop them for ever."""
 COURANT = 0.5
 _SLOWEST_WAVE = 0.05
 """Keeps steps finite in standing traffic, which relaxation may set moving."""
+
+
+@kernel_methods
+class KineticLaw(NamedTuple):
+    linear: float
+    quadratic: float
+    lanes: float
+    desired: float
+    decay: float
+
+    def at(self, cell: int) -> "KineticLaw":
+        return self
+
+    def pressure(self, density: float) -> float:
+        per_lane = density / self.lanes
+        return (self.linear + self.quadratic * per_lane) * per_lane
+
+    def wave_lag(self, density: float) -> float:
+        per_lane = density / self.lanes
+        return (self.linear + 2.0 * self.quadratic * per_lane) * per_lane
+
+    def moving_speed(self, density: float, marker: float) -> float:
+        return max(marker - self.pressure(density), 0.0)
+
+    def speed(self, density: float, marker: float) -> float:
+        return math.inf if density <= VACUUM * self.lanes else self.moving_speed(density, marker)
+
+    def marker(self, density: float, speed: float) -> float:
+        return speed + self.pressure(density)
+
+    def demand(self, density: float, marker: float) -> float:
+        sending = min(density, self.sonic_density(marker))
+        return sending * self.moving_speed(sending, marker)
+
+    def supply(self, marker: float, speed: float) -> float:
+        if self.linear == self.quadratic == 0.0:  # without pressure nobody looks ahead
+            return math.inf
+        middle = self.lanes * _root(self.linear, self.quadratic, marker - speed)
+        taking = max(middle, self.sonic_density(marker))
+        return taking * self.moving_speed(taking, marker)
+
+    def sonic_density(self, marker: float) -> float:
+        return self.lanes * _root(2.0 * self.linear, 3.0 * self.quadratic, marker)
+
+    def is_queue(self, density: float, speed: float) -> bool:
+        return speed < self.wave_lag(density)
+
+    def relaxed(self, density: float, marker: float) -> float:
+        return marker + (1.0 - self.decay) * (self.marker(density, self.desired) - marker)
 
 
 @kernel_methods
@@ -36,43 +85,12 @@ class KineticClosure(NamedTuple):
     """One value, as is `peak_density`: the highest so far."""
     peak_density: Floats
 
-    def pressure(self, cell: int, density: float) -> float:
-        per_lane: float = density / self.lanes[cell]
-        return (self.linear + self.quadratic * per_lane) * per_lane
-
-    def wave_lag(self, cell: int, density: float) -> float:
-        per_lane: float = density / self.lanes[cell]
-        return (self.linear + 2.0 * self.quadratic * per_lane) * per_lane
-
-    def moving_speed(self, cell: int, density: float, marker: float) -> float:
-        return max(marker - self.pressure(cell, density), 0.0)
-
-    def speed(self, cell: int, density: float, marker: float) -> float:
-        empty = density <= VACUUM * self.lanes[cell]
-        return math.inf if empty else self.moving_speed(cell, density, marker)
-
-    def marker(self, cell: int, density: float, speed: float) -> float:
-        return speed + self.pressure(cell, density)
-
-    def demand(self, cell: int, density: float, marker: float) -> float:
-        sending = min(density, self.sonic_density(cell, marker))
-        return sending * self.moving_speed(cell, sending, marker)
-
-    def supply(self, cell: int, marker: float, speed: float) -> float:
-        if self.linear == self.quadratic == 0.0:  # without pressure nobody looks ahead
-            return math.inf
-        middle = self.lanes[cell] * _root(self.linear, self.quadratic, marker - speed)
-        taking: float = max(middle, self.sonic_density(cell, marker))
-        return taking * self.moving_speed(cell, taking, marker)
+    def at(self, cell: int) -> KineticLaw:
+        lanes, desired = self.lanes[cell], self.desired[cell]
+        return with_methods(KineticLaw(self.linear, self.quadratic, lanes, desired, self.decay[0]))
 
     def end_supply(self, cell: int, marker: float, speed: float) -> float:
-        return self.supply(cell, marker, speed)
-
-    def sonic_density(self, cell: int, marker: float) -> float:
-        return float(self.lanes[cell] * _root(2.0 * self.linear, 3.0 * self.quadratic, marker))
-
-    def is_queue(self, cell: int, density: float, speed: float) -> bool:
-        return speed < self.wave_lag(cell, density)
+        return self.at(cell).supply(marker, speed)
 
     def longest_step(self, traffic: Traffic) -> float:
         crossings = fastest_entry = checksum = 0.0
@@ -80,21 +98,22 @@ class KineticClosure(NamedTuple):
             fastest_entry = max(fastest_entry, traffic.marker[sender])
         for cell in range(traffic.density.size):
             density, marker = traffic.density[cell], traffic.marker[cell]
-            speed = self.moving_speed(cell, density, marker)
-            wave = max(speed, self.wave_lag(cell, density) - speed, fastest_entry, _SLOWEST_WAVE)
+            speed = self.at(cell).moving_speed(density, marker)
+            lag = self.at(cell).wave_lag(density)
+            wave = max(speed, lag - speed, fastest_entry, _SLOWEST_WAVE)
             crossings = max(crossings, wave * traffic.fineness[cell])
             checksum += density + marker
             self.peak_density[0] = max(self.peak_density[0], density / self.lanes[cell])
         return COURANT / crossings if math.isfinite(checksum) else math.nan
 
-    def prepare_relaxation(self, traffic: Traffic, dt: float) -> None:
+    def prepare_step(self, dt: float) -> None:
         self.decay[0] = math.exp(-self.relaxation_rate * dt)
-        if self.relaxation_rate > 0.0:
-            find_desired_speeds(self.table, self.window, traffic, self.lanes, self.desired)
 
-    def relaxed(self, cell: int, density: float, marker: float) -> float:
-        gap = self.marker(cell, density, self.desired[cell]) - marker
-        return float(marker + (1.0 - self.decay[0]) * gap)
+    def looks_ahead(self) -> bool:
+        return self.relaxation_rate > 0.0
+
+    def look_ahead(self, traffic: Traffic) -> None:
+        find_desired_speeds(self.table, self.window, traffic, self.lanes, self.desired)
 
 
 @kernel

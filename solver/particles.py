@@ -20,6 +20,7 @@ from solver.drivers import CACC_RATE, Drivers
 from solver.jit import kernel, kernel_methods
 from solver.kinetic import KineticClosure
 from solver.system import System, tally
+from solver.team import Hand
 from solver.traffic import Traffic, assess
 
 _LEAST_DENSITY = 2.5
@@ -73,13 +74,13 @@ class Particles(NamedTuple):
             self.epsilon / max(densest, self.downstream.density, _LEAST_DENSITY), _LONGEST_STEP
         )
 
-    def step(self, system: System, dt: float) -> None:
+    def step(self, system: System, dt: float, hand: Hand) -> None:
         closure: KineticClosure = system.closure  # type: ignore[assignment]
         traffic = system.traffic
         find_desired_speeds(closure.table, closure.window, traffic, closure.lanes, closure.desired)
         _interact(self, closure.desired, dt)
         _move(self, traffic, dt)
-        tally(system, dt)
+        tally(system, dt, hand)
         measure(self, closure, traffic)
         assess(closure, traffic)
 
@@ -154,7 +155,7 @@ def measure(particles: Particles, closure: KineticClosure, traffic: Traffic) -> 
     for cell in range(cells):
         speed = traffic.marker[cell] / max(traffic.density[cell], 1.0)
         traffic.density[cell] *= particles.lanes * particles.mass * traffic.fineness[cell]
-        traffic.marker[cell] = closure.marker(cell, traffic.density[cell], speed)
+        traffic.marker[cell] = closure.at(cell).marker(traffic.density[cell], speed)
         per_lane = traffic.density[cell] / closure.lanes[cell]
         closure.peak_density[0] = max(closure.peak_density[0], per_lane)
 

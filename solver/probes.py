@@ -6,14 +6,14 @@ red light or a closed road, and gives each cell the time that vehicles really sp
 
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Indices, Whole, floats, indices
+from solver.arrays import Flags, Floats, Indices, Whole, floats, indices
 from solver.jit import kernel
 from solver.road import RoadClosure
-from solver.traffic import Traffic
+from solver.traffic import Traffic, face_flow
 
 _TRACE = 1e-12
 
@@ -50,16 +50,15 @@ def start_probes(routes: Sequence[tuple[Whole, Floats]], departure: Floats) -> P
 
 @kernel
 def drive_probes(
-    probes: Probes | None, closure: Any, traffic: Traffic, time: float, dt: float
+    probes: Probes, pending: Flags, closure: RoadClosure, traffic: Traffic, time: float, dt: float
 ) -> None:
-    if probes is None:  # settled at compile time
-        return
+    """Before the vehicles move. `pending` marks the cells whose inflow is not yet found."""
     for route in range(probes.arrived.size):
         for probe in range(probes.arrived[route], probes.departure.size):
             if probes.departure[probe] > time:
                 break
             if probes.leg[route, probe] < probes.first_leg[route + 1]:
-                _drive(probes, closure, traffic, route, probe, time, dt)
+                _drive(probes, pending, closure, traffic, route, probe, time, dt)
             elif probe == probes.arrived[route]:
                 probes.arrived[route] += 1
 
@@ -67,6 +66,7 @@ def drive_probes(
 @kernel
 def _drive(
     probes: Probes,
+    pending: Flags,
     closure: RoadClosure,
     traffic: Traffic,
     route: int,
@@ -78,7 +78,10 @@ def _drive(
     while leg < probes.first_leg[route + 1]:
         cell = probes.cell[leg]
         density = traffic.density[cell]
-        speed = traffic.outflow[cell] / density if density > _TRACE else traffic.speed[cell]
+        flow = traffic.outflow[cell]
+        if cell + 1 < pending.size and pending[cell + 1]:
+            flow = face_flow(closure, traffic, cell + 1)
+        speed = flow / density if density > _TRACE else traffic.speed[cell]
         at_entrance = leg == probes.first_leg[route] or cell != probes.cell[leg - 1]
         if at_entrance and driven == 0.0 and closure.intake[cell] == 0.0:
             speed = 0.0

@@ -2,18 +2,15 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.arrays import Floats, floats
-from solver.boundaries import Origins
-from solver.jit import kernel
-from solver.traffic import Closure, Traffic
+from solver.arrays import Floats, floats, zeros
+from solver.jit import flat_loop, kernel
+from solver.team import Span
+from solver.traffic import Closure, Law, Traffic
 
 
-class Records(NamedTuple):
-    """Rows are intervals. Columns are cells, or origins in `waiting`."""
+class Sums(NamedTuple):
+    """By cell, over the interval so far."""
 
-    end: Floats
     entered: Floats
     """∫ inflow dt"""
     left: Floats
@@ -22,27 +19,55 @@ class Records(NamedTuple):
     """∫ density dt"""
     queued: Floats
     """The time for which the cell was part of a queue."""
+
+
+class Records(NamedTuple):
+    """Rows are intervals. Columns are cells, as in `Sums`, or origins in `waiting`."""
+
+    end: Floats
+    entered: Floats
+    left: Floats
+    presence: Floats
+    queued: Floats
     waiting: Floats
     """∫ vehicles waiting dt"""
+    sums: Sums
+    """Apart from the rows, so that a step always writes to the same aligned memory."""
 
 
 def start_records(ends: Floats, cells: int, origins: int) -> Records:
-    entered, left, presence, queued = (np.zeros((ends.size, cells)) for _ in range(4))
-    return Records(floats(ends), entered, left, presence, queued, np.zeros((ends.size, origins)))
+    entered, left, presence, queued, waiting = (
+        zeros(ends.size * columns).reshape(ends.size, columns)
+        for columns in [cells] * 4 + [origins]
+    )
+    sums = Sums(zeros(cells), zeros(cells), zeros(cells), zeros(cells))
+    return Records(floats(ends), entered, left, presence, queued, waiting, sums)
 
 
 @kernel
-def record(
-    records: Records, row: int, closure: Closure, traffic: Traffic, origins: Origins, dt: float
-) -> None:
-    """Add a step, between finding its flows and moving its vehicles."""
+def record(sums: Sums, law: Law, traffic: Traffic, dt: float, cell: int) -> None:
+    """Add a cell's step, between finding its flows and moving its vehicles."""
+    density = traffic.density[cell]
+    sums.queued[cell] += dt if law.is_queue(density, traffic.speed[cell]) else 0.0
+    sums.entered[cell] += traffic.inflow[cell] * dt
+    sums.left[cell] += traffic.outflow[cell] * dt
+    sums.presence[cell] += density * dt
+
+
+@flat_loop
+def record_all(sums: Sums, closure: Closure, traffic: Traffic, dt: float) -> None:
     for cell in range(traffic.density.size):
-        records.entered[row, cell] += traffic.inflow[cell] * dt
-        records.left[row, cell] += traffic.outflow[cell] * dt
-    for cell in range(traffic.density.size):
-        density = traffic.density[cell]
-        queued = dt if closure.is_queue(cell, density, traffic.speed[cell]) else 0.0
-        records.presence[row, cell] += density * dt
-        records.queued[row, cell] += queued
-    for origin in range(origins.cell.size):
-        records.waiting[row, origin] += origins.waiting[origin] * dt
+        record(sums, closure.at(cell), traffic, dt, cell)
+
+
+@kernel
+def close_interval(records: Records, row: int, cells: Span) -> None:
+    sums = records.sums
+    for running, rows in (
+        (sums.entered, records.entered),
+        (sums.left, records.left),
+        (sums.presence, records.presence),
+        (sums.queued, records.queued),
+    ):
+        for cell in range(cells.first, cells.end):
+            rows[row, cell], running[cell] = running[cell], 0.0

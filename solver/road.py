@@ -17,9 +17,9 @@ import math
 from typing import NamedTuple
 
 from solver.arrays import Floats, floats, zeros
-from solver.jit import kernel_methods
+from solver.jit import kernel_methods, with_methods
 from solver.outlook import Outlook, look_ahead, no_outlook
-from solver.traffic import Traffic
+from solver.traffic import EMPTY, Traffic
 
 QUEUE_SPEED = 0.7
 """Traffic under this share of the critical speed is a queue."""
@@ -37,113 +37,154 @@ class Diagram(NamedTuple):
 
 
 @kernel_methods
+class RoadLaw(NamedTuple):
+    """Terms in the parameters alone are kept together, since a loop over cells that are alike
+    works them out only once. What then limits its speed is the longest chain of operations."""
+
+    free_speed: float
+    critical_speed: float
+    marker_speed: float
+    """The σ of s = 1: the critical speed, unless a speed limit has lowered that."""
+    critical_density: float
+    slope: float
+    """The speed that free traffic loses per unit of density."""
+    wave_speed: float
+    jam_density: float
+    intake: float
+    """c ρ_j, or 0 where the entrance to the cell is shut."""
+    capacity_drop: float
+    decay: float
+    """What is left after a step's relaxation."""
+    cacc_weight: float
+    ahead: float
+
+    def at(self, cell: int) -> "RoadLaw":
+        return self
+
+    def equilibrium_speed(self, density: float) -> float:
+        free = self.free_speed - self.slope * density
+        congested = self.wave_speed * self.jam_density / max(density, EMPTY) - self.wave_speed
+        return free if density <= self.critical_density else max(congested, 0.0)
+
+    def equilibrium_marker(self, density: float) -> float:
+        return self.equilibrium_speed(density) / self.marker_speed
+
+    def speed(self, density: float, marker: float) -> float:
+        return self.lagging(self.equilibrium_speed(density), marker * self.marker_speed)
+
+    def marker(self, density: float, speed: float) -> float:
+        """The nearest that the model can come: speed lies between θV and V."""
+        equilibrium, drop = self.equilibrium_speed(density), self.capacity_drop
+        lag = max(equilibrium - speed, 0.0) / drop if drop > 0.0 else 0.0
+        return max(equilibrium - lag, 0.0) / self.marker_speed
+
+    def demand(self, density: float, marker: float) -> float:
+        memory = self.memory(marker)
+        sonic = self.sonic_speed(memory)
+        flow = density * self.speed(density, marker)
+        capacity = self.wave_speed * self.jam_density * self.congested_flow(sonic, memory)
+        return flow if self.equilibrium_speed(density) >= sonic else capacity
+
+    def supply(self, marker: float, speed: float) -> float:
+        memory, drop = self.memory(marker), self.capacity_drop
+        # V of the state between the two waves, which has the arriving marker and the cell's speed.
+        middle = max(speed, (speed - drop * memory) * (1.0 / (1.0 - drop)))
+        return self.intake * self.congested_flow(min(middle, self.sonic_speed(memory)), memory)
+
+    def is_queue(self, density: float, speed: float) -> bool:
+        return speed < QUEUE_SPEED * self.critical_speed
+
+    def relaxed(self, density: float, marker: float) -> float:
+        learnt, weight = 1.0 - self.decay, self.cacc_weight
+        kept = marker * self.decay + self.ahead * (weight * learnt)
+        return kept + self.equilibrium_speed(density) * (
+            (1.0 - weight) * learnt / self.marker_speed
+        )
+
+    def lagging(self, equilibrium: float, memory: float) -> float:
+        """u, from V and σ."""
+        drop = self.capacity_drop
+        return (1.0 - drop) * equilibrium + drop * min(memory, equilibrium)
+
+    def memory(self, marker: float) -> float:
+        """σ, as far as it matters to capacity."""
+        return min(marker * self.marker_speed, self.critical_speed)
+
+    def sonic_speed(self, memory: float) -> float:
+        """The V at which drivers who remember this speed flow most."""
+        drop = self.capacity_drop
+        return memory if drop * memory > (1.0 - drop) * self.wave_speed else self.critical_speed
+
+    def congested_flow(self, equilibrium: float, memory: float) -> float:
+        """ρu over c ρ_j where the congested branch has V = `equilibrium`: ρ = c ρ_j / (V + c)."""
+        return self.lagging(equilibrium, memory) / (equilibrium + self.wave_speed)
+
+
+@kernel_methods
 class RoadClosure(NamedTuple):
+    """The fields of `RoadLaw`, by cell."""
+
     free_speed: Floats
     critical_speed: Floats
     marker_speed: Floats
-    """The σ of s = 1: the critical speed, unless a speed limit has lowered that."""
-    capacity: Floats
     critical_density: Floats
     slope: Floats
-    """The speed that free traffic loses per unit of density."""
     wave_speed: Floats
     jam_density: Floats
     intake: Floats
-    """c ρ_j. Both this and `capacity` are 0 where the entrance to a cell is shut."""
+    capacity: Floats
+    """0 where `intake` is."""
     capacity_drop: Floats
     relaxation_time: Floats
     cacc_rate: float
     outlook: Outlook
     max_step: float
     decay: Floats
-    """What is left after a step's relaxation, kept for as long as Δt stays `decay_step[0]`."""
+    """Kept for as long as Δt stays `decay_step[0]`."""
     decay_step: Floats
 
-    def equilibrium_speed(self, cell: int, density: float) -> float:
-        critical = self.critical_density[cell]
-        free: float = self.free_speed[cell] - self.slope[cell] * density
-        spacing = self.jam_density[cell] / max(density, critical)
-        congested: float = self.wave_speed[cell] * max(spacing - 1.0, 0.0)
-        return free if density <= critical else congested
-
-    def equilibrium_marker(self, cell: int, density: float) -> float:
-        return float(self.equilibrium_speed(cell, density) / self.marker_speed[cell])
-
-    def speed(self, cell: int, density: float, marker: float) -> float:
-        equilibrium = self.equilibrium_speed(cell, density)
-        lag = max(equilibrium - marker * self.marker_speed[cell], 0.0)
-        speed: float = equilibrium - self.capacity_drop[cell] * lag
-        return speed
-
-    def marker(self, cell: int, density: float, speed: float) -> float:
-        """The nearest that the model can come: speed lies between θV and V."""
-        equilibrium, drop = self.equilibrium_speed(cell, density), self.capacity_drop[cell]
-        lag = max(equilibrium - speed, 0.0) / drop if drop > 0.0 else 0.0
-        marker: float = max(equilibrium - lag, 0.0) / self.marker_speed[cell]
-        return marker
-
-    def demand(self, cell: int, density: float, marker: float) -> float:
-        memory = self.memory(cell, marker)
-        sonic = self.sonic_speed(cell, memory)
-        flow = density * self.speed(cell, density, marker)
-        scale = self.wave_speed[cell] * self.jam_density[cell]
-        capacity: float = scale * self.congested_flow(cell, sonic, memory)
-        return flow if self.equilibrium_speed(cell, density) >= sonic else capacity
+    def at(self, cell: int) -> RoadLaw:
+        law = RoadLaw(
+            self.free_speed[cell],
+            self.critical_speed[cell],
+            self.marker_speed[cell],
+            self.critical_density[cell],
+            self.slope[cell],
+            self.wave_speed[cell],
+            self.jam_density[cell],
+            self.intake[cell],
+            self.capacity_drop[cell],
+            self.decay[cell],
+            self.cacc_rate / (1.0 + self.cacc_rate),
+            self.outlook.ahead[cell] if self.cacc_rate > 0.0 else 0.0,
+        )
+        return with_methods(law)
 
     def end_supply(self, cell: int, marker: float, speed: float) -> float:
         if marker >= 1.0 and speed >= self.critical_speed[cell]:
             return float(self.capacity[cell])
-        return self.supply(cell, marker, speed)
-
-    def supply(self, cell: int, marker: float, speed: float) -> float:
-        memory, drop = self.memory(cell, marker), self.capacity_drop[cell]
-        # V of the state between the two waves, which has the arriving marker and the cell's speed.
-        middle = max(speed, (speed - drop * memory) / (1.0 - drop))
-        flow = self.congested_flow(cell, min(middle, self.sonic_speed(cell, memory)), memory)
-        return float(self.intake[cell] * flow)
-
-    def memory(self, cell: int, marker: float) -> float:
-        """σ, as far as it matters to capacity."""
-        return float(min(marker * self.marker_speed[cell], self.critical_speed[cell]))
-
-    def sonic_speed(self, cell: int, memory: float) -> float:
-        """The V at which drivers who remember this speed flow most."""
-        drop = self.capacity_drop[cell]
-        critical: float = self.critical_speed[cell]
-        return memory if drop * memory > (1.0 - drop) * self.wave_speed[cell] else critical
-
-    def congested_flow(self, cell: int, equilibrium: float, memory: float) -> float:
-        """ρu over c ρ_j where the congested branch has V = `equilibrium`: ρ = c ρ_j / (V + c)."""
-        speed = equilibrium - self.capacity_drop[cell] * max(equilibrium - memory, 0.0)
-        flow: float = speed / (equilibrium + self.wave_speed[cell])
-        return flow
-
-    def is_queue(self, cell: int, density: float, speed: float) -> bool:
-        return bool(speed < QUEUE_SPEED * self.critical_speed[cell])
+        return self.at(cell).supply(marker, speed)
 
     def longest_step(self, traffic: Traffic) -> float:
         return self.max_step
 
-    def prepare_relaxation(self, traffic: Traffic, dt: float) -> None:
-        if dt != self.decay_step[0]:
-            self.decay_step[0] = dt
-            for cell in range(self.decay.size):
-                self.decay[cell] = math.exp(
-                    -(1.0 + self.cacc_rate) * dt / self.relaxation_time[cell]
-                )
-        if self.cacc_rate > 0.0:
-            for cell in range(self.decay.size):
-                self.outlook.here[cell] = self.equilibrium_marker(cell, traffic.density[cell])
-            look_ahead(self.outlook)
+    def prepare_step(self, dt: float) -> None:
+        if dt == self.decay_step[0]:
+            return
+        self.decay_step[0], time, decay = dt, 0.0, 0.0
+        for cell in range(self.decay.size):
+            if self.relaxation_time[cell] != time:  # rarely, and the exponential is slow
+                time = self.relaxation_time[cell]
+                decay = math.exp(-(1.0 + self.cacc_rate) * dt / time)
+            self.decay[cell] = decay
 
-    def relaxed(self, cell: int, density: float, marker: float) -> float:
-        target = self.equilibrium_marker(cell, density)
-        if self.cacc_rate > 0.0:
-            target += (self.outlook.ahead[cell] - target) * (
-                self.cacc_rate / (1.0 + self.cacc_rate)
-            )
-        relaxed: float = target + (marker - target) * self.decay[cell]
-        return relaxed
+    def looks_ahead(self) -> bool:
+        return self.cacc_rate > 0.0
+
+    def look_ahead(self, traffic: Traffic) -> None:
+        for cell in range(self.decay.size):
+            self.outlook.here[cell] = self.at(cell).equilibrium_marker(traffic.density[cell])
+        look_ahead(self.outlook)
 
 
 def road_closure(diagram: Diagram, max_step: float) -> RoadClosure:

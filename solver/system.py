@@ -6,15 +6,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.agenda import Agenda
-from solver.boundaries import Exits, Origins, count_boundaries, limit_exits, offer_at_origins
+from solver.boundaries import (
+    Exits,
+    Origins,
+    count_arrivals,
+    count_departures,
+    limit_exits,
+    offer_at_origins,
+)
 from solver.controls import Controls
 from solver.jit import inlined
-from solver.junctions import Junctions, solve_junctions
+from solver.junctions import Junctions
 from solver.probes import Probes
-from solver.records import Records, record
+from solver.records import Records, record_all
+from solver.team import Hand
 from solver.traffic import Closure, Traffic
 
-_CLOCK = np.dtype([("time", "f8"), ("dt", "f8"), ("steps", "i8"), ("row", "i8"), ("changes", "i8")])
+_CLOCK = np.dtype(
+    [(name, float) for name in ("time", "dt", "after")]
+    + [(name, np.int64) for name in ("steps", "row", "changes", "order")]
+)
+"""`after` is the time at the end of the step under way, and `order` what the team does next."""
 
 
 class Scheme(Protocol):
@@ -23,8 +35,11 @@ class Scheme(Protocol):
     def time_step(self, system: "System") -> float:
         """The longest step that is stable now. NaN if the state is no longer finite."""
 
-    def step(self, system: "System", dt: float) -> None:
-        """Find the flows, `tally` them, and leave the traffic moved, relaxed and assessed."""
+    def step(self, system: "System", dt: float, hand: Hand) -> None:
+        """Find the flows, `tally` them, and leave the traffic moved, relaxed and assessed.
+
+        Only Godunov's scheme can share this among several hands.
+        """
 
 
 class System(NamedTuple):
@@ -47,16 +62,24 @@ def start_clock() -> NDArray[np.void]:
 
 
 @inlined
-def couple(system: System, dt: float) -> None:
-    """Find the flows through both ends of every road."""
-    offer_at_origins(system.origins, system.traffic, dt)
-    limit_exits(system.exits, system.closure, system.traffic)
-    solve_junctions(system.junctions, system.closure, system.traffic)
+def offer(system: System, dt: float, hand: Hand) -> None:
+    """Set the demand at both edges of the network."""
+    origins, exits = system.origins, system.exits
+    offer_at_origins(origins, system.traffic, dt, hand.share(origins.cell.size))
+    limit_exits(exits, system.closure, system.traffic, hand.share(exits.cell.size))
 
 
 @inlined
-def tally(system: System, dt: float) -> None:
-    """Add a step's flows to the records and to the count of vehicles."""
-    row = system.clock[0]["row"]
-    record(system.records, row, system.closure, system.traffic, system.origins, dt)
-    count_boundaries(system.origins, system.exits, system.traffic, dt)
+def count_boundaries(system: System, dt: float, hand: Hand) -> None:
+    """Add a step's flows to the count of vehicles."""
+    origins, exits = system.origins, system.exits
+    waited = system.records.waiting[system.clock[0]["row"]]
+    count_arrivals(origins, system.traffic, waited, dt, hand.share(origins.cell.size))
+    count_departures(exits, system.traffic, dt, hand.share(exits.cell.size))
+
+
+@inlined
+def tally(system: System, dt: float, hand: Hand) -> None:
+    """The same, and add them to the records of all cells."""
+    record_all(system.records.sums, system.closure, system.traffic, dt)
+    count_boundaries(system, dt, hand)

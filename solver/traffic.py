@@ -10,7 +10,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from solver.arrays import Floats, floats, zeros
-from solver.jit import kernel
+from solver.jit import flat_loop, kernel
+from solver.team import Span
 
 EMPTY = 1e-30
 """A density below this is none. A draining cell would otherwise sink into slow subnormals."""
@@ -48,56 +49,84 @@ def start_traffic(
     )
 
 
-class Closure(Protocol):
-    """The pressure, desired speed and relaxation time that complete the ARZ equations."""
+class Laws(Protocol):
+    def at(self, cell: int) -> "Law": ...
 
-    def speed(self, cell: int, density: float, marker: float) -> float:
+
+class Law(Laws, Protocol):
+    """How traffic behaves in one cell. It is also the `Laws` of a stretch of cells that are alike,
+    which a loop can then keep in registers."""
+
+    def speed(self, density: float, marker: float) -> float:
         """As the traffic behind sees it: infinite where it sees none."""
 
-    def marker(self, cell: int, density: float, speed: float) -> float:
+    def marker(self, density: float, speed: float) -> float:
         """The inverse of `speed`."""
 
-    def demand(self, cell: int, density: float, marker: float) -> float:
+    def demand(self, density: float, marker: float) -> float:
         """The most that traffic in this state can send on."""
 
-    def supply(self, cell: int, marker: float, speed: float) -> float:
+    def supply(self, marker: float, speed: float) -> float:
         """The most that a cell moving at `speed` can take of vehicles with this marker."""
 
-    def end_supply(self, cell: int, marker: float, speed: float) -> float:
-        """The same at a junction, where a short cut pays that would slow a flat loop."""
+    def is_queue(self, density: float, speed: float) -> bool: ...
 
-    def is_queue(self, cell: int, density: float, speed: float) -> bool: ...
+    def relaxed(self, density: float, marker: float) -> float:
+        """The marker after relaxing towards the desired speed for one step."""
+
+
+class Closure(Laws, Protocol):
+    """The pressure, desired speed and relaxation time that complete the ARZ equations."""
+
+    def end_supply(self, cell: int, marker: float, speed: float) -> float:
+        """The law's supply at a junction, where a short cut pays that would slow a flat loop."""
 
     def longest_step(self, traffic: Traffic) -> float:
         """The longest stable time step. NaN if the state is no longer finite."""
 
-    def prepare_relaxation(self, traffic: Traffic, dt: float) -> None:
-        """Work out what `relaxed` needs of the time step and of other cells."""
+    def prepare_step(self, dt: float) -> None:
+        """Work out what `relaxed` needs of the time step."""
 
-    def relaxed(self, cell: int, density: float, marker: float) -> float:
-        """The marker after relaxing towards the desired speed for that step."""
+    def looks_ahead(self) -> bool:
+        """Whether `relaxed` depends on other cells, and so has to wait for `look_ahead`."""
+
+    def look_ahead(self, traffic: Traffic) -> None: ...
+
+
+@kernel
+def before(cell: int) -> int:
+    """A plain difference would be signed, and keep its loop from vectorising."""
+    return np.uint64(cell - 1)  # type: ignore[return-value]
+
+
+@kernel
+def face_flow(laws: Laws, traffic: Traffic, cell: int) -> float:
+    """Into a cell, from the one before it on the same road."""
+    supply = laws.at(cell).supply(traffic.marker[before(cell)], traffic.speed[cell])
+    return float(min(traffic.demand[before(cell)], supply))
 
 
 @kernel
 def assess(closure: Closure, traffic: Traffic) -> None:
     """Bring speed and demand up to date with density and marker."""
     for cell in range(traffic.density.size):
-        _assess_cell(closure, traffic, cell, traffic.marker[cell])
+        _assess_cell(closure.at(cell), traffic, cell, traffic.marker[cell])
 
 
-@kernel
-def relax(closure: Closure, traffic: Traffic, dt: float) -> None:
+@flat_loop
+def relax(laws: Laws, traffic: Traffic, cells: Span) -> None:
     """Relax the markers, and assess the cells in the same pass."""
-    closure.prepare_relaxation(traffic, dt)
-    for cell in range(traffic.density.size):
-        marker = closure.relaxed(cell, traffic.density[cell], traffic.marker[cell])
-        _assess_cell(closure, traffic, cell, marker)
+    for cell in range(cells.first, cells.end):
+        law = laws.at(cell)
+        marker = law.relaxed(traffic.density[cell], traffic.marker[cell])
+        _assess_cell(law, traffic, cell, marker)
         traffic.marker[cell] = marker
 
 
 @kernel
-def _assess_cell(closure: Closure, traffic: Traffic, cell: int, marker: float) -> None:
+def _assess_cell(law: Law, traffic: Traffic, cell: int, marker: float) -> None:
     density = traffic.density[cell]
-    speed, demand = closure.speed(cell, density, marker), closure.demand(cell, density, marker)
-    traffic.speed[cell] = speed
-    traffic.demand[cell] = demand
+    traffic.speed[cell], traffic.demand[cell] = (
+        law.speed(density, marker),
+        law.demand(density, marker),
+    )

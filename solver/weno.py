@@ -15,10 +15,12 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Indices, indices, zeros
 from solver.jit import kernel, kernel_methods
+from solver.junctions import solve_junctions
 from solver.kinetic import VACUUM
 from solver.reconstruction import GHOSTS, reconstruct
-from solver.system import System, couple, tally
-from solver.traffic import EMPTY, Closure, Traffic, assess, relax
+from solver.system import System, offer, tally
+from solver.team import Hand
+from solver.traffic import EMPTY, Closure, Law, Traffic, assess, relax
 
 _FRONT_SHARE = 0.8
 """Well above the half of a cell that the fastest traffic rightly takes out in a step."""
@@ -27,12 +29,16 @@ _HEADROOM = 1.1
 on round-off wherever w is constant."""
 
 
-class SmoothClosure(Closure, Protocol):
-    def moving_speed(self, cell: int, density: float, marker: float) -> float:
+class SmoothLaw(Law, Protocol):
+    def moving_speed(self, density: float, marker: float) -> float:
         """The speed of the vehicles, however few."""
 
-    def wave_lag(self, cell: int, density: float) -> float:
+    def wave_lag(self, density: float) -> float:
         """ρP', by which the slower wave trails the vehicles."""
+
+
+class SmoothClosure(Closure, Protocol):
+    def at(self, cell: int) -> SmoothLaw: ...
 
 
 class Variable(NamedTuple):
@@ -62,12 +68,13 @@ class Weno(NamedTuple):
     def time_step(self, system: System) -> float:
         return system.closure.longest_step(system.traffic)
 
-    def step(self, system: System, dt: float) -> None:
+    def step(self, system: System, dt: float, hand: Hand) -> None:
         closure: SmoothClosure = system.closure  # type: ignore[assignment]
         traffic = system.traffic
         ceiling = 0.0
         for stage in range(2):
-            couple(system, dt)
+            offer(system, dt, hand)
+            solve_junctions(system.junctions, closure, traffic, hand)
             ceiling = max(ceiling, _pad(self, closure, traffic))
             reconstruct(self.density.mean, self.density.behind, self.density.ahead)
             reconstruct(self.load.mean, self.load.behind, self.load.ahead)
@@ -75,10 +82,12 @@ class Weno(NamedTuple):
             _update(self, closure, traffic, ceiling, dt, stage == 1)
             _average_flows(self, traffic, stage == 1)
             if stage == 1:
-                tally(system, dt)
+                tally(system, dt, hand)
             else:
                 assess(closure, traffic)
-        relax(closure, traffic, dt)
+        if closure.looks_ahead():
+            closure.look_ahead(traffic)
+        relax(closure, traffic, hand.share(traffic.density.size))
 
 
 def weno_scheme(roads: Sequence[tuple[range, bool]], senders: int, conservative: bool) -> Weno:
@@ -108,7 +117,7 @@ def weno_scheme(roads: Sequence[tuple[range, bool]], senders: int, conservative:
 def _per_vehicle(
     weno: Weno, closure: SmoothClosure, cell: int, density: float, marker: float
 ) -> float:
-    return marker if weno.conservative else closure.moving_speed(cell, density, marker)
+    return marker if weno.conservative else closure.at(cell).moving_speed(density, marker)
 
 
 @kernel
@@ -163,8 +172,8 @@ def _side(
     """A reconstructed state made admissible: its density, load, speed and fastest wave."""
     density = max(density, 0.0)
     each = min(max(load / max(density, EMPTY), 0.0), ceiling)
-    speed = closure.moving_speed(cell, density, each) if weno.conservative else each
-    lag = closure.wave_lag(cell, density) if weno.conservative else 0.0
+    speed = closure.at(cell).moving_speed(density, each) if weno.conservative else each
+    lag = closure.at(cell).wave_lag(density) if weno.conservative else 0.0
     return density, density * each, speed, max(speed, lag - speed)
 
 
@@ -185,7 +194,7 @@ def _update(
             outflow = traffic.outflow[cell]
             lost = outflow * _per_vehicle(weno, closure, cell, density, traffic.marker[cell])
         if not weno.conservative:
-            gained += density * closure.wave_lag(cell, density) * _speed_change(weno, place)
+            gained += density * closure.at(cell).wave_lag(density) * _speed_change(weno, place)
         traffic.inflow[cell], traffic.outflow[cell] = inflow, outflow
 
         if not last:
@@ -199,7 +208,7 @@ def _update(
             continue
         each = min(max(load / density, 0.0), ceiling)
         traffic.density[cell] = density
-        traffic.marker[cell] = each if weno.conservative else closure.marker(cell, density, each)
+        traffic.marker[cell] = each if weno.conservative else closure.at(cell).marker(density, each)
 
 
 @kernel

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from network.mesh.chains import Chain, find_chains
-from network.mesh.cutting import find_cuts
+from network.mesh.cutting import diagram_of, find_cuts
 from network.mesh.stretching import stretch_short_chains
 from network.scenario import LEAVE, Road, Scenario
 from solver.arrays import Floats, Whole, floats
@@ -101,6 +101,7 @@ def build_mesh(scenario: Scenario) -> Mesh:
     signals = {signal.node for signal in scenario.signals}
     chains = find_chains(scenario.roads, _trip_ends(scenario) | signals | _uneven_nodes(scenario))
     stretch_short_chains(chains, step)
+    chains.sort(key=lambda chain: diagram_of(chain.roads[0]))  # cells that are alike run faster
 
     roads = [road for chain in chains for road in chain.roads]
     tick = cell_length / _TICKS

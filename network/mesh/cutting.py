@@ -8,7 +8,7 @@ import numpy as np
 from network.mesh.chains import Chain
 from network.scenario.entries import DIAGRAM_KEYS
 
-_diagram_of = attrgetter("lanes", *DIAGRAM_KEYS)
+diagram_of = attrgetter("lanes", *DIAGRAM_KEYS)
 
 
 def find_cuts(chain: Chain, step: float) -> list[float]:
@@ -17,7 +17,7 @@ def find_cuts(chain: Chain, step: float) -> list[float]:
     There is a cut wherever the diagram changes, unless free traffic would then cross a cell in less
     than a step. Such a cell reaches on into the next road, or back from the end of the chain.
     """
-    sections = [list(roads) for _, roads in groupby(chain.roads, _diagram_of)]
+    sections = [list(roads) for _, roads in groupby(chain.roads, diagram_of)]
     lengths = [sum(road.length for road in roads) for roads in sections]
     if len(sections) == 1:
         return [0.0, lengths[0]]

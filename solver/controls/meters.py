@@ -34,7 +34,7 @@ class Meters(NamedTuple):
 
             queue = scene.waiting[self.origin[meter]] if self.origin[meter] >= 0 else 0.0
             for cell in range(self.first_cell[meter], self.cell[meter] + 1):
-                if scene.closure.is_queue(cell, traffic.density[cell], traffic.speed[cell]):
+                if scene.closure.at(cell).is_queue(traffic.density[cell], traffic.speed[cell]):
                     queue += traffic.density[cell] / traffic.fineness[cell]
             self.queue[meter] = queue
             self.allowed[scene.row, meter] += min(rate, self.capacity[meter]) * scene.dt
