@@ -1,6 +1,7 @@
 """A scenario in motion: its mesh, the solver's arrays, and the calls that move them on."""
 
 import math
+import os
 from collections.abc import Callable
 from time import perf_counter
 
@@ -12,18 +13,23 @@ from network.mesh import Mesh
 from network.scenario import Scenario, parse_duration
 from network.wiring import wire
 from solver import loop
+from solver.godunov import Godunov
 
 Progress = Callable[[float], object]
 
 _CHUNK_SECONDS = 0.1
 _MOST_GROWTH = 100
-"""From one chunk to the next. The first is a single step, whose cost is then known."""
+"""From one chunk to the next."""
+_FIRST_CHUNK = 4_000_000
+"""In cell updates. Other schemes than Godunov's take a single step, whose cost is then known."""
+_CELLS_PER_THREAD = 4000
+"""With fewer, threads would spend longer on waiting for each other than they save."""
 _SHORTEST_STEP = 1e-4
 """As a share of the mesh's own step. Waves that fast mean that the solution has blown up."""
 
 
 class Engine:
-    def __init__(self, scenario: Scenario, mesh: Mesh) -> None:
+    def __init__(self, scenario: Scenario, mesh: Mesh, threads: int = 1) -> None:
         self.scenario = scenario
         self.mesh = mesh
         self.diagram = cell_diagram(self.mesh)
@@ -32,7 +38,11 @@ class Engine:
         self.initial_vehicles = self.vehicles_on_roads
         self.solve_seconds = 0.0
         self._goal = 0.0
-        self._chunk = 1
+        self._chunk = self._threads = 1
+        if isinstance(self.system.scheme, Godunov):
+            cells = mesh.cell_length.size
+            self._chunk = max(1, _FIRST_CHUNK // cells)
+            self._threads = max(1, min(threads, os.cpu_count() or 1, cells // _CELLS_PER_THREAD))
         # Compiles or loads the kernels, outside the timing, and fills in the speeds.
         self._take_steps(0.0, 0)
 
@@ -73,7 +83,8 @@ class Engine:
         self.advance_to(self._goal + seconds)
 
     def _take_steps(self, until: float, most: int) -> None:
-        if not loop.advance(self.system, until, most, _SHORTEST_STEP * self.mesh.step):
+        shortest, threads = _SHORTEST_STEP * self.mesh.step, self._threads if most else 1
+        if not loop.advance(self.system, until, most, shortest, threads):
             raise SimulationError(breakdown(self.system, self.mesh))
 
     def advance_to(self, goal: float = math.inf, progress: Progress | None = None) -> None:

@@ -1,6 +1,7 @@
 """Run a scenario, at once or step by step."""
 
 from collections.abc import Callable, Mapping
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from network import steering
@@ -32,13 +33,16 @@ class Simulation:
         set: Mapping[str, Any] | None = None,
         *,
         progress: Progress | None = None,
+        threads: int = 1,
     ) -> None:
+        if not (isinstance(threads, Integral) and threads >= 1):
+            raise ValueError(f"threads must be a whole number from 1, not {threads!r}")
         self.scenario = load(source, set)
         self._progress = progress
         self._assigned = _assign(self.scenario, progress) if self.scenario.trips else None
         solved = self._assigned.scenario if self._assigned else self.scenario
         with collector_paused():
-            self._engine = Engine(solved, build_mesh(solved))
+            self._engine = Engine(solved, build_mesh(solved), int(threads))
         self._network = SolvedNetwork(self._engine)
 
     @property
@@ -78,13 +82,18 @@ class Simulation:
 
 
 def run(
-    source: Source, set: Mapping[str, Any] | None = None, *, progress: Progress | None = None
+    source: Source,
+    set: Mapping[str, Any] | None = None,
+    *,
+    progress: Progress | None = None,
+    threads: int = 1,
 ) -> Result:
     """Simulate a scenario, a scenario file or a networkx graph in this process.
 
     `progress` is given the fraction done now and then, and may raise to stop the run.
+    `threads` share the cells of a large network, and do not change the result.
     """
-    return Simulation(source, set, progress=progress).finish()
+    return Simulation(source, set, progress=progress, threads=threads).finish()
 
 
 def _assign(scenario: Scenario, progress: Progress | None) -> "Assigned":

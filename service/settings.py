@@ -90,6 +90,14 @@ def lost_after() -> float:
     raise RequestError.about("ROADWAVE_LOST_AFTER", f"must be from 2 s to 1 d, not {text!r}")
 
 
+def solver_threads() -> int:
+    """How many cores each of a worker's runs may use."""
+    text = os.environ.get("ROADWAVE_THREADS") or "1"
+    if not re.fullmatch("[1-9][0-9]{0,3}", text):
+        raise RequestError.about("ROADWAVE_THREADS", f"must be a whole number from 1, not {text!r}")
+    return int(text)
+
+
 def _redis_url() -> str | None:
     """Checked here because the libraries' complaints quote parts of the password."""
     url = os.environ.get("ROADWAVE_REDIS_URL")

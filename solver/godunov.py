@@ -66,9 +66,8 @@ def godunov_scheme(first_cells: Sequence[int], alike: Flags) -> Godunov:
 
 def set_apart(scheme: Godunov, cells: range) -> None:
     """Allow for a law that comes to differ from its neighbours' during the run."""
-    scheme.uniform[
-        (scheme.first_cell[:-1] < cells.stop) & (scheme.first_cell[1:] > cells.start)
-    ] = 0
+    first, end = scheme.first_cell[:-1], scheme.first_cell[1:]
+    scheme.uniform[(first < cells.stop) & (end > cells.start)] = False
 
 
 @kernel

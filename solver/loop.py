@@ -43,19 +43,16 @@ def advance(
 def _work(system: System, until: float, max_steps: int, shortest_step: float, hand: Hand) -> bool:
     records, clock = system.records, system.clock[0]
     last_step = clock["steps"] + max_steps
-    if hand.leads() and max_steps == 0:
+    if max_steps == 0:
         assess(system.closure, system.traffic)
     while True:
         if hand.leads():
             clock["changes"] = apply_changes(system.agenda, clock["changes"], clock["time"])
             longest = system.scheme.time_step(system)
+            finished = clock["row"] == records.end.size
             if not longest >= shortest_step:
                 clock["order"] = _FAIL
-            elif (
-                clock["row"] == records.end.size
-                or clock["time"] >= until
-                or clock["steps"] == last_step
-            ):
+            elif finished or clock["time"] >= until or clock["steps"] == last_step:
                 clock["order"] = _STOP
             else:
                 clock["order"] = _STEP

@@ -126,7 +126,5 @@ def relax(laws: Laws, traffic: Traffic, cells: Span) -> None:
 @kernel
 def _assess_cell(law: Law, traffic: Traffic, cell: int, marker: float) -> None:
     density = traffic.density[cell]
-    traffic.speed[cell], traffic.demand[cell] = (
-        law.speed(density, marker),
-        law.demand(density, marker),
-    )
+    speed, demand = law.speed(density, marker), law.demand(density, marker)
+    traffic.speed[cell], traffic.demand[cell] = speed, demand

@@ -25,6 +25,9 @@ def run(
     ] = None,
     as_json: Json = False,
     assignments: Assignments = None,
+    threads: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Share a large network among so many cores.")
+    ] = 1,
 ) -> None:
     """Simulate a scenario here and print its totals."""
     scenario = read_scenario(file, assignments)
@@ -35,7 +38,7 @@ def run(
     from network import simulation
 
     with progress_bar() as show:
-        result = simulation.run(scenario, progress=partial(show, "Simulating"))
+        result = simulation.run(scenario, progress=partial(show, "Simulating"), threads=threads)
     if out is not None:
         result.save(out)
         say(f"Results are in {printable(str(out))}")

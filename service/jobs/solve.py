@@ -9,6 +9,7 @@ from sqlalchemy.exc import OperationalError
 from network.errors import ScenarioError, SimulationError
 from network.simulation import run
 from service.jobs.heartbeat import Heartbeat
+from service.settings import solver_threads
 from service.store import attempts
 from service.store.attempts import Attempt, SupersededError
 from service.store.database import Database
@@ -32,7 +33,7 @@ def solve(database: Database, run_id: str) -> None:
 
 def _carry_out(attempt: Attempt, heartbeat: Heartbeat) -> None:
     try:
-        result = run(attempt.document, progress=heartbeat.report)
+        result = run(attempt.document, progress=heartbeat.report, threads=solver_threads())
         _patiently(lambda: attempt.succeed(result))
     except (SupersededError, OperationalError):
         raise

@@ -10,7 +10,7 @@ from network.simulation import compile_solver
 from service.jobs.queue import SOLVE_TASK, create_celery
 from service.jobs.solve import solve
 from service.logs import about_run, configure_logging
-from service.settings import Settings
+from service.settings import Settings, solver_threads
 from service.store.database import Database
 
 _ALIVE_EVERY_S = 5
@@ -22,6 +22,7 @@ def work(redis_url: str, processes: int) -> int:
     settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
     # A wrong setting should stop the worker now, but no connection may cross the fork.
     Database.open(settings).close()
+    solver_threads()
     compile_solver()
     # Or every few runs the collector walks all that numba has loaded, for longer than a run.
     gc.freeze()

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver.junctions import Junction, pack_junctions, solve_junctions
+from solver.team import form_team
 from solver.traffic import start_traffic
 
 
@@ -22,7 +23,7 @@ def solve(demand, supply, shares, priority, markers=None):
     traffic.demand[:m], traffic.speed[m:], traffic.marker[:m] = demand, supply, markers or 1
     node = Junction(dict(enumerate(priority)), {m + j: list(range(m)) for j in range(n)})
     junctions = pack_junctions([node], np.array(shares, dtype=float).T.ravel(), m + n)
-    solve_junctions(junctions, GivenSupply(), traffic)
+    solve_junctions(junctions, GivenSupply(), traffic, *form_team(1))
     return traffic.outflow[:m], traffic.inflow[m:], traffic.arriving[m:]
 
 

@@ -26,7 +26,7 @@ def speeds(drop, marker):
 
 def test_the_diagram_passes_through_the_engineers_points():
     road = closure(0.1)
-    points = [road.equilibrium_speed(0, density) for density in (0, CAPACITY / CRITICAL, JAM, 1)]
+    points = [road.at(0).equilibrium_speed(density) for density in (0, CAPACITY / CRITICAL, JAM, 1)]
     assert points == pytest.approx([FREE, CRITICAL, 0, 0])
 
 
@@ -37,18 +37,18 @@ def test_demand_and_supply_are_the_envelopes_of_the_flow_curve(drop, marker):
     flow = DENSITIES * speed
     rising, falling = np.maximum.accumulate(flow), np.maximum.accumulate(flow[::-1])[::-1]
     for i in range(0, DENSITIES.size, 250):
-        assert road.speed(0, DENSITIES[i], marker) == pytest.approx(speed[i])
-        assert road.demand(0, DENSITIES[i], marker) == pytest.approx(rising[i], abs=5e-5)
-        assert road.supply(0, marker, speed[i]) == pytest.approx(falling[i], abs=5e-5)
+        assert road.at(0).speed(DENSITIES[i], marker) == pytest.approx(speed[i])
+        assert road.at(0).demand(DENSITIES[i], marker) == pytest.approx(rising[i], abs=5e-5)
+        assert road.at(0).supply(marker, speed[i]) == pytest.approx(falling[i], abs=5e-5)
         assert road.end_supply(0, marker, speed[i]) == pytest.approx(falling[i], abs=5e-5)
 
 
 @pytest.mark.parametrize("queue_speed", [0, 5, 15])
 def test_a_queue_discharges_less_the_slower_it_moves(queue_speed):
     expected = CAPACITY * (1 - 0.1 * (1 - queue_speed / CRITICAL))
-    assert closure(0.1).demand(0, 0.1, queue_speed / CRITICAL) == pytest.approx(expected)
+    assert closure(0.1).at(0).demand(0.1, queue_speed / CRITICAL) == pytest.approx(expected)
 
 
 def test_marker_inverts_speed():
     road = closure(0.2)
-    assert road.marker(0, 0.02, road.speed(0, 0.02, 0.4)) == pytest.approx(0.4)
+    assert road.at(0).marker(0.02, road.at(0).speed(0.02, 0.4)) == pytest.approx(0.4)
