@@ -1,7 +1,6 @@
 """Run a scenario, at once or step by step."""
 
 from collections.abc import Callable, Mapping
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from network import steering
@@ -35,14 +34,14 @@ class Simulation:
         progress: Progress | None = None,
         threads: int = 1,
     ) -> None:
-        if not (isinstance(threads, Integral) and threads >= 1):
+        if not (isinstance(threads, int) and threads >= 1):
             raise ValueError(f"threads must be a whole number from 1, not {threads!r}")
         self.scenario = load(source, set)
         self._progress = progress
         self._assigned = _assign(self.scenario, progress) if self.scenario.trips else None
         solved = self._assigned.scenario if self._assigned else self.scenario
         with collector_paused():
-            self._engine = Engine(solved, build_mesh(solved), int(threads))
+            self._engine = Engine(solved, build_mesh(solved), threads)
         self._network = SolvedNetwork(self._engine)
 
     @property

@@ -16,7 +16,7 @@ def lay_tiles(alike: Flags) -> tuple[Indices, Flags]:
     `alike` says of each cell whether it is like the one before it.
     """
     blocks = np.append(alike, np.ones(-alike.size % _BLOCK, dtype=bool)).reshape(-1, _BLOCK)
-    even = blocks[:, 1:].all(axis=1)
+    even = np.asarray(blocks[:, 1:].all(axis=1))
     continues = even & blocks[:, 0] & np.append(False, even[:-1])
     run = np.cumsum(~continues)
     uniform = even & (np.bincount(run)[run] >= _SHORTEST)
