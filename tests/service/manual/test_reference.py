@@ -1,6 +1,7 @@
 """The docs list the public API, and their links lead somewhere."""
 
 import re
+from inspect import signature
 from urllib.parse import urlsplit
 
 import pytest
@@ -8,6 +9,8 @@ from markdown_it import MarkdownIt
 
 import roadwave
 from tests.service.manual.pages import PAGES, ROOT
+
+PYTHON = ROOT / "docs" / "python.md"
 
 
 def text_of(page):
@@ -28,8 +31,16 @@ def anchors(page):
 
 
 def test_the_first_table_of_the_python_page_is_the_public_api():
-    opening = text_of(ROOT / "docs" / "python.md").partition("\n## ")[0]
+    opening = text_of(PYTHON).partition("\n## ")[0]
     assert sorted(re.findall(r"^\| `(\w+)", opening, re.MULTILINE)) == sorted(roadwave.__all__)
+
+
+@pytest.mark.parametrize("name", ["load", "run", "Simulation", "Client"])
+def test_its_signatures_are_the_real_ones(name):
+    (written,) = re.findall(rf"^\| `{name}\((.*?)\)`", text_of(PYTHON), re.MULTILINE)
+    assert re.findall(r"(?:^|, )(\w+)", written) == list(
+        signature(getattr(roadwave, name)).parameters
+    )
 
 
 @pytest.mark.parametrize("name", ["Client", "Result", "Simulation", "Table"])
