@@ -22,7 +22,7 @@ _LEAST_DOUBT = 30 / HOUR
 _OTHER_LEVEL = 0.07
 """Days whose totals differ by much less than this differ by chance, and not all day long."""
 _OTHER_PEAK = 0.3
-"""No queue explains why the whole corridor, or its entrance, would count this much more or less."""
+"""No queue explains why the whole corridor would count this much more or less."""
 _SLOW = 0.65
 _STORAGE_SMOOTHING = 300.0
 
@@ -81,14 +81,20 @@ def change_in_demand(corridor: Corridor, counts: Counts, fitted: Floats, queued:
     """
     posts, change = len(corridor.posts), counts.flow - fitted
     free = (1 - queued[:, None]) * np.isfinite(change)
+
+    def relative(seconds: float) -> Floats:
+        more, usual = (smoothed(x[:, :posts], seconds / counts.interval) for x in (change, fitted))
+        return more / usual.clip(_LEAST_DOUBT) - level
+
     with warnings.catch_warnings(action="ignore"):  # stations and times with no counts are NaN
         gained, usual = (np.nansum(each * free, axis=0)[:posts] for each in (change, fitted))
         level = float(np.nan_to_num(np.nanmedian(gained / usual)))
         level *= 1 - _within(level, _OTHER_LEVEL)
-        relative = (change / fitted.clip(_LEAST_DOUBT))[:, :posts] - level
-        everywhere = np.nanmedian(smoothed(relative, 1800 / counts.interval), axis=1)
-    at_entrance = smoothed(bridged(relative.T)[0], 450 / counts.interval)
-    apart = np.nan_to_num(np.fmax(np.abs(everywhere), np.abs(at_entrance)))
+        everywhere = np.nanmedian(relative(1800.0), axis=1)
+    # Less at the entrance is trouble upstream. More only means that the fitted day had some, and
+    # its demand then holds the vehicles that built the queue anew: they must not count twice.
+    held_upstream = bridged(relative(450.0).T)[0].clip(max=0)
+    apart = np.nan_to_num(np.fmax(np.abs(everywhere), -held_upstream))
     held = (queued * _within(apart, _OTHER_PEAK))[:, None]
     demand: Floats = (1 - held) * change + held * level * fitted
     return demand
