@@ -16,6 +16,7 @@ BENCHMARKS = [
     "service",
     "startup",
     "sweep",
+    "threads",
 ]
 
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
+from threadpoolctl import threadpool_limits
 
 from network.calibration.team import Residuals, Team
 from solver.arrays import Floats
@@ -46,7 +47,8 @@ def minimise(
     progress: Callable[[float], object],
 ) -> Found:
     """Search from 0. `progress` is given the share of the budget that is spent."""
-    with Team(residuals) as team:
+    # The optimiser's own threads would only take turns with the team, and slow both.
+    with Team(residuals) as team, threadpool_limits(1):
         search = _Search(residuals, bounds, seed, budget, progress, team)
         with suppress(_OutOfTimeError):
             search.run()
