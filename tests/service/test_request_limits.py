@@ -32,7 +32,12 @@ def excessive_bodies():
     yield b'"' + b'\\"' * 9_000_000, 422, "not JSON"
     yield json.dumps(dict.fromkeys(range(200_000))), 422, "more than 1,000 keys"
     yield ALIAS_BOMB, 422, "not JSON"
-    yield submission(roads=[ROAD | {"length": "900 km"}], duration="8000 h"), 422, "the limit is"
+    long_road = [ROAD | {"length": "9000 km"}]  # too many cell updates, however rare the output
+    yield (
+        submission(roads=long_road, duration="8000 h", numerics={"cell_length": "10 m"}),
+        422,
+        "the limit is",
+    )
     yield submission(duration="8000 h", output={"interval": "1 s"}), 422, "the limit is"
 
 
