@@ -84,7 +84,8 @@ def change_in_demand(corridor: Corridor, counts: Counts, fitted: Floats, queued:
 
     def relative(seconds: float) -> Floats:
         more, usual = (smoothed(x[:, :posts], seconds / counts.interval) for x in (change, fitted))
-        return more / usual.clip(_LEAST_DOUBT) - level
+        beyond_level: Floats = more / usual.clip(_LEAST_DOUBT) - level
+        return beyond_level
 
     with warnings.catch_warnings(action="ignore"):  # stations and times with no counts are NaN
         gained, usual = (np.nansum(each * free, axis=0)[:posts] for each in (change, fitted))

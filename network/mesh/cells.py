@@ -168,7 +168,7 @@ def _snap(faces: Whole, road_ends: Whole) -> Whole:
 
 def _overlap(faces: Whole, road_ends: Whole, tick: float) -> Pieces:
     # Not `union1d`, whose hashing is far slower on a large mesh.
-    ends = np.sort(np.concatenate([faces, road_ends]))
+    ends: Whole = np.sort(np.concatenate([faces, road_ends]))
     ends = ends[np.diff(ends, prepend=-1) > 0]
     start, size = ends[:-1], np.diff(ends)
     road = np.searchsorted(road_ends, start, side="right") - 1
