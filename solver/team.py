@@ -18,6 +18,7 @@ from solver.jit import kernel, kernel_methods
 
 _SPINS = 2000
 """About a microsecond of waiting, after which a thread offers its core to others."""
+_RELEASED = 2**62
 _YIELD = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
 
 
@@ -63,14 +64,14 @@ def form_team(hands: int) -> list[Hand]:
 
 def release(team: list[Hand]) -> None:
     """Let every wait pass from now on, so that none waits for a thread that will not come."""
-    team[0].arrivals[0] = 2**62
+    team[0].arrivals[0] = _RELEASED
 
 
 @kernel
 def _wait(arrivals: Whole, hands: int) -> None:
     ticket = _count_up(arrivals)
     goal, spins = (ticket // hands + 1) * hands, 0
-    while ticket < 2**62 and _read(arrivals) < goal:
+    while ticket < _RELEASED and _read(arrivals) < goal:
         spins += 1
         if spins > _SPINS:
             _give_way()

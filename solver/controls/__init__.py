@@ -1,7 +1,8 @@
 """What acts on the traffic from outside, inside the time loop.
 
-A control is a named tuple of arrays, holding every device of its kind, with the one method of
-`Control`. To add a kind, write such a tuple and give it a field and a line in `Controls`.
+A control is a named tuple of arrays, holding every device of its kind, with one method: `act`
+lowers a cell's demand, changes its diagram or commands another control. To add a kind, write such
+a tuple and give it a field and a line in `Controls`.
 """
 
 from typing import NamedTuple

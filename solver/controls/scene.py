@@ -1,6 +1,6 @@
 """What a control sees."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from solver.arrays import Floats
 from solver.road import RoadClosure
@@ -18,8 +18,3 @@ class Scene(NamedTuple):
     dt: float
     row: int
     """The output interval."""
-
-
-class Control(Protocol):
-    def act(self, scene: Scene) -> None:
-        """Lower a cell's demand, change its diagram or command another control."""
