@@ -80,8 +80,11 @@ class RoadLaw(NamedTuple):
 
     def demand(self, density: float, marker: float) -> float:
         memory = self.memory(marker)
-        sonic = self.sonic_speed(memory)
         flow = density * self.speed(density, marker)
+        if self.mild():
+            capacity = self.critical_density * self.lagging(self.critical_speed, memory)
+            return flow if density <= self.critical_density else capacity
+        sonic = self.sonic_speed(memory)
         capacity = self.wave_speed * self.jam_density * self.congested_flow(sonic, memory)
         return flow if self.equilibrium_speed(density) >= sonic else capacity
 
@@ -110,8 +113,15 @@ class RoadLaw(NamedTuple):
         """σ, as far as it matters to capacity."""
         return min(marker * self.marker_speed, self.critical_speed)
 
+    def mild(self) -> bool:
+        """Whether the drop is so small that all drivers flow most at the critical density."""
+        drop = self.capacity_drop
+        return drop * self.critical_speed <= (1.0 - drop) * self.wave_speed
+
     def sonic_speed(self, memory: float) -> float:
         """The V at which drivers who remember this speed flow most."""
+        if self.mild():
+            return self.critical_speed
         drop = self.capacity_drop
         return memory if drop * memory > (1.0 - drop) * self.wave_speed else self.critical_speed
 
