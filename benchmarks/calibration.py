@@ -14,14 +14,15 @@ class Case(NamedTuple):
     folder: str
     start: str
     duration: str
+    budget: str
     unscored: tuple[str, ...] = ()
 
 
 CASES = [
     # 717634 works on two of the five days, and is under 70 % observed in all.
-    Case("i210-west-2014", "2014-02-04 04:00", "8 h", unscored=("717634",)),
-    Case("i405-north-2019", "2019-04-02 12:00", "9 h"),
-    Case("m25-2007", "2007-01-08 06:00", "4 h"),
+    Case("i210-west-2014", "2014-02-04 04:00", "8 h", "4 min", unscored=("717634",)),
+    Case("i405-north-2019", "2019-04-02 12:00", "9 h", "1 min"),
+    Case("m25-2007", "2007-01-08 06:00", "4 h", "1 min"),
 ]
 
 
@@ -35,7 +36,17 @@ def main() -> None:
             data = DATA / "detectors" / case.folder / "tidy"
             _run("import", data, "--start", case.start, "--duration", case.duration, "--out", raw)
             for drop in ([], ["--capacity-drop", "0%"]):
-                said = _run("calibrate", raw, "--detectors", data, "--out", fitted, *drop).stderr
+                said = _run(
+                    "calibrate",
+                    raw,
+                    "--detectors",
+                    data,
+                    "--out",
+                    fitted,
+                    "--budget",
+                    case.budget,
+                    *drop,
+                ).stderr
                 print(f"{case.folder}: {said.partition(' Wrote')[0]}")
                 scores = json.loads(_run("validate", fitted, "--detectors", data, "--json").stdout)
                 _show(scores, case)

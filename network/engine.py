@@ -1,7 +1,6 @@
 """A scenario in motion: its mesh, the solver's arrays, and the calls that move them on."""
 
 import math
-import os
 from collections.abc import Callable
 from time import perf_counter
 
@@ -10,6 +9,7 @@ from network.closures import cell_diagram
 from network.diagnosis import breakdown
 from network.errors import SimulationError
 from network.mesh import Mesh
+from network.pace import Pace
 from network.scenario import Scenario, parse_duration
 from network.wiring import wire
 from solver import loop
@@ -17,13 +17,6 @@ from solver.godunov import Godunov
 
 Progress = Callable[[float], object]
 
-_CHUNK_SECONDS = 0.1
-_MOST_GROWTH = 100
-"""From one chunk to the next."""
-_FIRST_CHUNK = 4_000_000
-"""In cell updates. Other schemes than Godunov's take a single step, whose cost is then known."""
-_CELLS_PER_THREAD = 4000
-"""With fewer, threads would spend longer on waiting for each other than they save."""
 _SHORTEST_STEP = 1e-4
 """As a share of the mesh's own step. Waves that fast mean that the solution has blown up."""
 
@@ -38,11 +31,8 @@ class Engine:
         self.initial_vehicles = self.vehicles_on_roads
         self.solve_seconds = 0.0
         self._goal = 0.0
-        self._chunk = self._threads = 1
-        if isinstance(self.system.scheme, Godunov):
-            cells = mesh.cell_length.size
-            self._chunk = max(1, _FIRST_CHUNK // cells)
-            self._threads = max(1, min(threads, os.cpu_count() or 1, cells // _CELLS_PER_THREAD))
+        shared = isinstance(self.system.scheme, Godunov)
+        self._pace = Pace.over_cells(mesh.cell_length.size, threads) if shared else Pace()
         # Compiles or loads the kernels, outside the timing, and fills in the speeds.
         self._take_steps(0.0, 0)
 
@@ -82,9 +72,8 @@ class Engine:
             raise ValueError(f"the scenario ended at time {self.time:g}; give it a longer duration")
         self.advance_to(self._goal + seconds)
 
-    def _take_steps(self, until: float, most: int) -> None:
-        shortest, threads = _SHORTEST_STEP * self.mesh.step, self._threads if most else 1
-        if not loop.advance(self.system, until, most, shortest, threads):
+    def _take_steps(self, until: float, most: int, threads: int = 1) -> None:
+        if not loop.advance(self.system, until, most, _SHORTEST_STEP * self.mesh.step, threads):
             raise SimulationError(breakdown(self.system, self.mesh))
 
     def advance_to(self, goal: float = math.inf, progress: Progress | None = None) -> None:
@@ -92,10 +81,9 @@ class Engine:
         self._goal = goal = min(goal, self.scenario.duration)
         while self.time < goal:
             began, steps = perf_counter(), self.steps
-            self._take_steps(goal, self._chunk)
+            self._take_steps(goal, self._pace.steps, self._pace.threads)
             spent = perf_counter() - began
             self.solve_seconds += spent
-            if self.steps - steps == self._chunk:
-                self._chunk = max(1, int(self._chunk * min(_CHUNK_SECONDS / spent, _MOST_GROWTH)))
+            self._pace.note(self.steps - steps, spent)
             if progress:
                 progress(self.time / self.scenario.duration)

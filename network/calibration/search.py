@@ -3,13 +3,13 @@
 The optimiser is SciPy's trust-region reflective method. It learns from every residual of every
 run, so it needs hundreds of times fewer runs than a search that sees only their sum. But a queue
 forms or does not, which leaves the cost with flats and false valleys. Hence the differences are
-taken over whole steps, the first rounds see blurred residuals, and each later round starts from
-a random point near the best so far.
+taken over whole steps, the first rounds see blurred residuals, later rounds hop about the best point
+so far, and what is left of the budget goes to fresh starts.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import chain, repeat
 from time import monotonic
 from typing import NamedTuple
 
@@ -22,10 +22,11 @@ from solver.arrays import Floats
 
 _BLURS = (2400.0, 1200.0, 600.0, 0.0)
 _TRIES_IN_A_ROUND = 14
-_PATIENCE = 6
-"""The search ends after so many rounds in a row that gain less than `_WORTHWHILE`."""
-_WORTHWHILE = 0.002
-_SCATTER = 0.7
+_WORTHWHILE = 0.003
+_SAME_END = 10.0
+"""Costs that differ by no more than so many typical squared residuals."""
+_NEAR, _FAR = 0.7, 1.5
+"""In steps: how far a hop and a fresh start lie from where they set out."""
 
 
 class Found(NamedTuple):
@@ -72,18 +73,23 @@ class _Search:
         self._least_cost = float(np.square(residuals(self.best, 0.0)).sum())
 
     def run(self) -> None:
-        vector = self.best
+        """Start afresh for as long as that leads to different ends."""
+        costs = [self._explore(self.best)]
+        while len(costs) < 2 or np.partition(costs, 1)[1] > min(costs) + _SAME_END:
+            costs.append(self._explore(self._random.normal(0, _FAR, self.best.size)))
+
+    def _explore(self, vector: Floats) -> float:
+        """Descend through ever less blur, then hop about the best point while that gains."""
+        self._found, self._found_cost = vector, math.inf
         for blur in _BLURS:
             vector = self._descend(vector, blur)
-        idle = 0
-        for blur in chain.from_iterable(repeat(_BLURS[-2:])):
-            before = self._least_cost
-            if blur:
-                vector = self.best + self._random.normal(0, _SCATTER, self.best.size)
-            vector = self._descend(vector, blur)
-            idle = 0 if self._least_cost < before * (1 - _WORTHWHILE) else idle + 1
-            if idle == _PATIENCE:
-                return
+        while True:
+            before = self._found_cost
+            vector = self._found + self._random.normal(0, _NEAR, vector.size)
+            for blur in _BLURS[-2:]:
+                vector = self._descend(vector, blur)
+            if self._found_cost > before * (1 - _WORTHWHILE):
+                return self._found_cost
 
     def _descend(self, start: Floats, blur: float) -> Floats:
         """SciPy sizes its first trust region by the start, so search for the change from there."""
@@ -106,7 +112,9 @@ class _Search:
     def _visit(self, vector: Floats, blur: float) -> Floats:
         self._watch_the_clock()
         sharp = self._residuals(vector, 0.0)
-        if (cost := float(np.square(sharp).sum())) < self._least_cost:
+        if (cost := float(np.square(sharp).sum())) < self._found_cost:
+            self._found, self._found_cost = vector, cost
+        if cost < self._least_cost:
             self.best, self._least_cost = vector, cost
         self.tries += 1
         return self._residuals(vector, blur) if blur else sharp

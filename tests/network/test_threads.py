@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import roadwave
+from network.pace import Pace
 from tests.builders import kinetic, road, scenario, stretches
 
 FINE = {"cell_length": "1 m"}
@@ -52,3 +53,16 @@ def test_threaded_runs_may_go_on_side_by_side_with_more_threads_than_cores():
 def test_a_number_of_threads_that_makes_no_sense_is_refused(threads):
     with pytest.raises(ValueError, match="threads must be a whole number from 1"):
         roadwave.run(INTERCHANGE, threads=threads)
+
+
+def test_threads_pause_while_they_are_slower_than_one():
+    pace = Pace(team=2, steps=100)
+
+    def chunk(alone, together):
+        threads = pace.threads
+        pace.note(pace.steps, pace.steps * (alone if threads == 1 else together))
+        return threads
+
+    assert [chunk(1e-3, 6e-4) for _ in range(4)] == [1, 2, 2, 2]
+    assert pace.steps == 166
+    assert [chunk(1e-3, 0.05) for _ in range(23)] == [2, *[1] * 20, 2, 1]
