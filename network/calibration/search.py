@@ -3,8 +3,8 @@
 The optimiser is SciPy's trust-region reflective method. It learns from every residual of every
 run, so it needs hundreds of times fewer runs than a search that sees only their sum. But a queue
 forms or does not, which leaves the cost with flats and false valleys. Hence the differences are
-taken over whole steps, the first rounds see blurred residuals, later rounds hop about the best point
-so far, and what is left of the budget goes to fresh starts.
+taken over whole steps, the first rounds see blurred residuals, later rounds hop about the best
+point so far, and what is left of the budget goes to fresh starts.
 """
 
 import math
