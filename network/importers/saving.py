@@ -10,7 +10,7 @@ from network.errors import Problem, ScenarioError
 from network.importers.draft import Changes, Draft, Link
 from network.scenario import Scenario, load
 from network.scenario.units import written_duration
-from network.scenario.writing import as_text, wants_json
+from network.scenario.writing import wants_json, write_scenario
 from network.si import HOUR, KM_H
 from network.table import write_csv
 
@@ -94,8 +94,7 @@ def _write(draft: Draft, file: Path) -> None:
             _write_table(
                 file.with_name(f"{file.stem}-{key}.csv"), [r for e in entries for r in _rows(e)]
             )
-    text = as_text({key: value for key, value in document.items() if value}, as_json=as_json)
-    file.write_text(text, encoding="utf-8")
+    write_scenario({key: value for key, value in document.items() if value}, file)
 
 
 def _nodes(draft: Draft) -> Rows:
