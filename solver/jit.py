@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from llvmlite import ir
 from numba.core import cgutils, event
 from numba.core.compiler import Compiler
 from numba.extending import (
@@ -73,6 +74,28 @@ def inlined(function: Function) -> Function:
     Use it where a large tuple is only handed on, which otherwise compiles slowly.
     """
     return cast(Function, register_jitable(inline="always", **_FLAGS)(function))
+
+
+def rarely(condition: bool) -> bool:
+    """Say that a branch is seldom taken, or the compiler may work out both sides every time."""
+    return condition
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _expect_false(_: Any, condition: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bit = ir.IntType(1)
+        expect = builder.module.declare_intrinsic(
+            "llvm.expect", [bit], ir.FunctionType(bit, [bit] * 2)
+        )
+        return builder.call(expect, [arguments[0], bit(0)])
+
+    return condition(condition), emit
+
+
+overload(rarely, inline="always", strict=False)(
+    lambda condition: lambda condition: _expect_false(condition)
+)
 
 
 class _TupleWithMethods(numba.types.NamedTuple):  # type: ignore[misc]

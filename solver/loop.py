@@ -80,7 +80,7 @@ def _take_steps(
         if thread.abandoned():
             return False
         if closes:
-            close_interval(records, row, thread.share(system.traffic.density.size))
+            close_interval(records, row, thread)
         if thread.is_leader():
             clock["steps"] += 1
             clock["time"], clock["row"] = clock["after"], row + closes

@@ -29,7 +29,7 @@ from roadwave.solver.closures.fundamental_diagram import (
     free_slope,
 )
 from roadwave.solver.closures.look_ahead import LookAhead, no_look_ahead, update_look_ahead
-from roadwave.solver.jit import inlined, kernel, kernel_methods, with_methods
+from roadwave.solver.jit import inlined, kernel, kernel_methods, rarely, with_methods
 from roadwave.solver.state import EMPTY, Traffic
 
 QUEUE_SPEED = 0.7
@@ -249,9 +249,9 @@ class RoadClosure(NamedTuple):
         return with_methods(law)
 
     def end_supply(self, cell: int, marker: float, speed: float) -> float:
-        if marker >= 1.0 and speed >= self.critical_speed[cell]:
-            return float(self.capacity[cell])
-        return self.at(cell).supply(marker, speed)
+        if rarely(marker < 1.0) or rarely(speed < self.critical_speed[cell]):
+            return self.at(cell).supply(marker, speed)
+        return float(self.capacity[cell])
 
     def cfl_limit(self, traffic: Traffic) -> float:
         return self.max_step

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadwave.solver.arrays import Floats, Indices
-from roadwave.solver.jit import kernel
+from roadwave.solver.jit import kernel, rarely
 from roadwave.solver.state import Closure, Traffic
 from roadwave.solver.threads import ThreadSlot
 
@@ -86,7 +86,7 @@ def merge(
         marker = left_marker + gap * (right_wants / max(flow, _NO_FLOW))
         supply = closure.end_supply(target, marker, speed)
 
-        if flow > supply:
+        if rarely(flow > supply):
             left_claim, right_claim = of_left * priority[left], of_right * priority[right]
             ration = right_claim / (left_claim + right_claim)
             for _ in range(MAX_ROUNDS):
@@ -111,4 +111,4 @@ def _admitted(
 ) -> float:
     """The flow, cut if need be so that `share` of it fits the target's supply."""
     supply = closure.end_supply(target, marker, traffic.speed[target])
-    return flow if share * flow <= supply else supply / share
+    return supply / share if rarely(share * flow > supply) else flow

@@ -6,7 +6,9 @@ from roadwave.solver.recording.integrals import (
     close_interval,
     record,
     record_all,
+    record_entrances,
     start_records,
+    vehicles_entered,
 )
 from roadwave.solver.recording.probes import Probes, drive_probes, start_probes
 
@@ -18,6 +20,8 @@ __all__ = [
     "drive_probes",
     "record",
     "record_all",
+    "record_entrances",
     "start_probes",
     "start_records",
+    "vehicles_entered",
 ]

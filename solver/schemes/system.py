@@ -17,7 +17,7 @@ from roadwave.solver.junctions import (
     limit_exits,
     set_origin_demand,
 )
-from roadwave.solver.recording import Probes, Records, record_all
+from roadwave.solver.recording import Probes, Records, record_all, record_entrances
 from roadwave.solver.routing import Destinations
 from roadwave.solver.state import Closure, Traffic
 from roadwave.solver.threads import ThreadSlot
@@ -75,8 +75,9 @@ def set_boundary_demand(system: System, dt: float, thread: ThreadSlot) -> None:
 @inlined
 def count_boundaries(system: System, dt: float, thread: ThreadSlot) -> None:
     """Add a step's flows to the count of vehicles."""
-    origins, exits = system.origins, system.exits
-    waited = system.records.waiting[system.clock[0]["row"]]
+    origins, exits, records = system.origins, system.exits, system.records
+    waited = records.waiting[system.clock[0]["row"]]
+    record_entrances(records, system.traffic, dt, thread.share(records.entrances.size))
     count_arrivals(origins, system.traffic, waited, dt, thread.share(origins.cell.size))
     count_departures(exits, system.traffic, dt, thread.share(exits.cell.size))
 

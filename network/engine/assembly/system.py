@@ -89,7 +89,7 @@ def assemble(
             exited=np.zeros(len(exits)),
         ),
         schedule=schedule,
-        records=start_records(ends, density.size, len(origins)),
+        records=start_records(ends, density.size, junctions.targets, len(origins)),
         clock=start_clock(),
     )
     if not isinstance(closure, RoadClosure):

@@ -11,6 +11,7 @@ from roadwave.network.engine.measures.roads import delay_by_cell
 from roadwave.network.engine.stepping import Engine
 from roadwave.network.scenario import Steps, step_means
 from roadwave.solver.arrays import Floats
+from roadwave.solver.recording import vehicles_entered
 
 Place = str | int
 """A node, or the end of a cell inside a chain."""
@@ -146,7 +147,8 @@ class QueueFinder:
         if not (flow and backlog.any() and blocked.any()):
             return held_back
         # Automated vehicles may carry more than the diagram says.
-        capacity = max(self._engine.diagram.capacity[cell], max(records.entered[:, cell] / spans))
+        entered = vehicles_entered(records, np.array([cell]))[:, 0]
+        capacity = max(self._engine.diagram.capacity[cell], max(entered / spans))
         # A mean backlog stands for the middle of its interval, so each step spans two intervals.
         middles = np.append(0.0, records.end - spans / 2)
         excess = (step_means(Steps(*map(list, flow)), middles) - capacity) * np.diff(middles)

@@ -12,7 +12,7 @@ import numpy as np
 from roadwave.network.engine.mesh import Mesh
 from roadwave.network.engine.stepping import Engine
 from roadwave.solver.arrays import Floats, Integers
-from roadwave.solver.recording import Records
+from roadwave.solver.recording import Records, vehicles_entered
 
 _BLOCK = 2**18
 """How many values by cell are worked on at once, so that no copy of the records is made."""
@@ -95,7 +95,7 @@ def detector_measures(engine: Engine) -> tuple[Floats, Floats, Floats]:
 
 def passing(records: Records, cell: Integers, into: Floats) -> Floats:
     """By interval, the vehicles that passed points so far (0 to 1) into their cells."""
-    return (1 - into) * records.entered[:, cell] + into * records.left[:, cell]
+    return (1 - into) * vehicles_entered(records, cell) + into * records.left[:, cell]
 
 
 def delay_by_cell(
