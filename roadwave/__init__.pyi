@@ -5,7 +5,9 @@ from .network.scenario import Scenario, load
 from .network.simulation import Result, Simulation, exact_riemann, run
 from .network.studies.calibration import Calibration, calibrate
 from .network.studies.forecasts import Backtest, Forecast, backtest, forecast
+from .network.studies.optimisation import Optimization, optimize
 from .network.studies.options import Study, study
+from .network.studies.sweeps import Sweep, sweep
 from .network.studies.validation import Validation, validate
 from .service.client import Client
 from .service.common.errors import RunFailedError, ServiceError
@@ -15,6 +17,7 @@ __all__ = [
     "Calibration",
     "Client",
     "Forecast",
+    "Optimization",
     "Result",
     "RunFailedError",
     "Scenario",
@@ -23,6 +26,7 @@ __all__ = [
     "Simulation",
     "SimulationError",
     "Study",
+    "Sweep",
     "Table",
     "Validation",
     "backtest",
@@ -31,7 +35,9 @@ __all__ = [
     "forecast",
     "import_network",
     "load",
+    "optimize",
     "run",
     "study",
+    "sweep",
     "validate",
 ]

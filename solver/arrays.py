@@ -13,10 +13,14 @@ Indices = NDArray[np.uint32]
 
 
 _LINE = 64
+_SHORT = 32
+"""An array with fewer entries is not worth the time that aligning it takes."""
 
 
 def zeros(size: int) -> Floats:
     """Aligned to a cache line, so that no vector load has to fetch two."""
+    if size < _SHORT:
+        return np.zeros(size)
     padded = np.zeros(size + _LINE // 8)
     skip = -padded.ctypes.data % _LINE // 8
     return padded[skip : skip + size]

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from roadwave.solver.arrays import Floats, Indices, floats, indices
+from roadwave.solver.arrays import Floats, Indices, floats
 from roadwave.solver.jit import kernel
 
 Steps = tuple[Sequence[float], Sequence[float]]
@@ -30,16 +30,16 @@ def constant(value: float) -> Steps:
 
 def build_schedule(*groups: Sequence[Steps]) -> tuple[InputSchedule, list[Floats]]:
     """The schedule, and for each group of series a view of `inputs`: their current values."""
-    series = [steps for group in groups for steps in group]
-    time = floats([time for times, _ in series for time in times])
-    value = floats([value for _, values in series for value in values])
-    slot = np.repeat(indices(range(len(series))), [len(times) for times, _ in series])
-    inputs = floats([values[0] for _, values in series])
+    times, values = zip(*chain.from_iterable(groups), strict=True)
+    time, value = (np.fromiter(chain.from_iterable(each), float) for each in (times, values))
+    slot = np.arange(len(times), dtype=np.uint32).repeat(list(map(len, times)))
+    inputs = floats([each[0] for each in values])
     # A value that repeats the last is no change, and must not cut a time step short.
-    changes = np.flatnonzero((time > 0.0) & (value != np.roll(value, 1)))
-    order = changes[np.argsort(time[changes], kind="stable")]
+    changes = 1 + np.flatnonzero((time[1:] > 0.0) & (value[1:] != value[:-1]))
+    order = changes[time[changes].argsort(kind="stable")]
     schedule = InputSchedule(np.append(time[order], math.inf), slot[order], value[order], inputs)
-    return schedule, np.split(inputs, list(accumulate(map(len, groups)))[:-1])
+    edges = accumulate(map(len, groups), initial=0)
+    return schedule, [inputs[first:end] for first, end in pairwise(edges)]
 
 
 @kernel

@@ -106,6 +106,18 @@ class Table:
         return Table({name: column[keep] for name, column in self._columns.items()})
 
 
+def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """The inverse of `plain_rows`: among numbers, None becomes NaN."""
+
+    def column(values: list[Any]) -> NDArray[Any]:
+        kinds = set(map(type, values))
+        if kinds <= {int, float, type(None)} and kinds & {int, float}:
+            return np.array(values, dtype=float if None in values else None)
+        return np.array(values, dtype=None if len(kinds) == 1 else object)
+
+    return Table({name: column([row[name] for row in rows]) for name in (rows[0] if rows else ())})
+
+
 def plain_rows(table: Table) -> list[dict[str, Any]]:
     """The rows for JSON, which has null in place of NaN."""
 

@@ -1,6 +1,8 @@
 from . import steering
+from .assembly import Groundwork
 from .assignment import cut_off_by_bans, find_paths, usable_trips
 from .measures import (
+    RoadMeasures,
     along_pieces,
     detector_measures,
     facility_tables,
@@ -8,22 +10,25 @@ from .measures import (
     graded_density,
     level_of_service,
     present_speed,
-    road_measures,
     segment_measures,
     shown_units,
     summarise,
+    summarise_briefly,
     tables,
 )
-from .mesh import build_mesh
+from .mesh import Mesh, build_mesh
 from .routing import corridor_router
 from .starting import OnRound, PreparedRun
 from .stepping import Engine, Progress
 
 __all__ = [
     "Engine",
+    "Groundwork",
+    "Mesh",
     "OnRound",
     "PreparedRun",
     "Progress",
+    "RoadMeasures",
     "along_pieces",
     "build_mesh",
     "corridor_router",
@@ -35,11 +40,11 @@ __all__ = [
     "graded_density",
     "level_of_service",
     "present_speed",
-    "road_measures",
     "segment_measures",
     "shown_units",
     "steering",
     "summarise",
+    "summarise_briefly",
     "tables",
     "usable_trips",
 ]

@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass
 from typing import Self
 
+_CORES = os.cpu_count() or 1
 _CHUNK_SECONDS = 0.1
 _MAX_GROWTH = 100
 _FIRST_CHUNK = 4_000_000
@@ -33,7 +34,7 @@ class ChunkSizer:
 
     @classmethod
     def over_cells(cls, cells: int, threads: int) -> Self:
-        max_threads = max(1, min(threads, os.cpu_count() or 1, cells // _CELLS_PER_THREAD))
+        max_threads = max(1, min(threads, _CORES, cells // _CELLS_PER_THREAD))
         return cls(max_threads, steps=max(1, _FIRST_CHUNK // cells))
 
     def note(self, steps: int, seconds: float) -> None:

@@ -82,7 +82,8 @@ def _left_outside(system: System, wiring: Wiring, places: PlaceNames) -> list[st
 def _queues_at_the_edge(system: System, wiring: Wiring, places: PlaceNames) -> list[str]:
     records = system.records
     spilled = (records.waiting * (records.queued[:, system.origins.cell] > 0)).sum(axis=0)
-    roads = [wiring.origins[k].road.id for k in np.argsort(-spilled, kind="stable") if spilled[k]]
+    worst_first = np.argsort(-spilled, kind="stable")[: np.count_nonzero(spilled)]
+    roads = [wiring.origins[k].road.id for k in worst_first.tolist()]
     if not roads:
         return []
     return [
@@ -95,6 +96,8 @@ def _queues_at_the_edge(system: System, wiring: Wiring, places: PlaceNames) -> l
 def _gridlock(scenario: Scenario, system: System, mesh: Mesh, wiring: Wiring) -> list[str]:
     """A ring of roads that all stood still in the last interval, each waiting for the next."""
     records, traffic = system.records, system.traffic
+    if not records.queued[-1].any():
+        return []
     span = np.diff(records.end, prepend=0.0)[-1]
     stuck = records.left[-1] < _STANDSTILL * span * traffic.demand[: traffic.density.size]
     stuck &= records.queued[-1] > 0

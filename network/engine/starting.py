@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from roadwave.network.common.gc_pause import gc_paused
-from roadwave.network.engine.mesh import build_mesh
+from roadwave.network.engine.assembly import Groundwork
 from roadwave.network.engine.stepping import Engine, Progress
 from roadwave.network.scenario import Scenario
 
@@ -27,16 +27,23 @@ class PreparedRun:
     """
 
     def __init__(
-        self, scenario: Scenario, threads: int, progress: Progress, on_round: OnRound
+        self,
+        scenario: Scenario,
+        threads: int = 1,
+        progress: Progress | None = None,
+        on_round: OnRound | None = None,
+        groundwork: Groundwork | None = None,
     ) -> None:
-        self._scenario, self._progress, self._searched = scenario, progress, 0.0
+        self._scenario, self._progress, self._searched = scenario, progress or _ignore, 0.0
         self.equilibrium: Equilibrium | None = None
         if scenario.carries_destinations:
-            self.engine = self._with_destinations(threads, on_round)
+            self.engine = self._with_destinations(threads, on_round or _ignore)
         else:
             solved = self.assigned.scenario if self.assigned else scenario
+            groundwork = groundwork or Groundwork()
             with gc_paused():
-                self.engine = Engine(solved, build_mesh(solved), threads)
+                mesh = groundwork.mesh(solved)
+                self.engine = Engine(solved, mesh, threads, groundwork=groundwork)
 
     @cached_property
     def assigned(self) -> "Assigned | None":
@@ -77,6 +84,10 @@ class PreparedRun:
                 )
         shown = scenario.model_copy(update={"warnings": warnings})
         return Engine(shown, network.mesh, threads, router)
+
+
+def _ignore(*_: object) -> None:
+    pass
 
 
 def _first_surprise(scenario: Scenario) -> float:

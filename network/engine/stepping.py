@@ -6,7 +6,14 @@ from collections.abc import Callable
 from time import perf_counter
 
 from roadwave.network.common.errors import SimulationError
-from roadwave.network.engine.assembly import DiagramPlan, assemble, cell_diagram, needs_plan, wire
+from roadwave.network.engine.assembly import (
+    DiagramPlan,
+    Groundwork,
+    assemble,
+    cell_diagram,
+    needs_plan,
+    wire,
+)
 from roadwave.network.engine.chunks import ChunkSizer
 from roadwave.network.engine.diagnosis import describe_blow_up
 from roadwave.network.engine.mesh import Mesh
@@ -26,21 +33,27 @@ class Engine:
     """Owns the solver's `system` for one run, and advances it."""
 
     def __init__(
-        self, scenario: Scenario, mesh: Mesh, threads: int = 1, router: Router | None = None
+        self,
+        scenario: Scenario,
+        mesh: Mesh,
+        threads: int = 1,
+        router: Router | None = None,
+        groundwork: Groundwork | None = None,
     ) -> None:
         """Trips need a `router`, unless they have been assigned. A corridor makes its own."""
         self.scenario = scenario
         self.mesh = mesh
         self.router = router = router or corridor_router(scenario)
         wired, stops = (router.scenario, router.stops.tolist()) if router else (scenario, [])
-        self.diagram = cell_diagram(mesh)
-        self.wiring = wire(mesh, wired)
+        groundwork = groundwork or Groundwork()
+        self.diagram = groundwork.part("diagram", mesh, lambda: cell_diagram(mesh))
+        self.wiring = wire(mesh, wired, groundwork)
         self.plan = None
         if needs_plan(scenario):
             traffic = router.usual_traffic() if router else scenario
             self.plan = DiagramPlan(wired, traffic, mesh, self.diagram)
         all_stops = sorted({*stops, *self.plan.starts}) if self.plan else stops
-        self.system = assemble(wired, mesh, self.diagram, self.wiring, all_stops)
+        self.system = assemble(wired, mesh, self.diagram, self.wiring, all_stops, groundwork)
         if self.plan:
             self.system = self.plan.connect(self.system)
         if router:

@@ -2,6 +2,7 @@ from .daily_profile import partial_profile
 from .document import (
     BASE,
     as_document,
+    as_json_data,
     is_dimensionless,
     is_json_name,
     option_changes,
@@ -9,10 +10,20 @@ from .document import (
     parse_markup,
     parse_path,
     scenario_text,
+    value_at,
     write_scenario,
 )
 from .interval_means import step_means, unhindered_flows
-from .loading import Source, adjusted, idle_values, load, load_options, load_to_save
+from .loading import (
+    Source,
+    VariantLoader,
+    adjusted,
+    idle_values,
+    load,
+    load_options,
+    load_to_save,
+    reading_warnings,
+)
 from .readers import PLACEHOLDER_NOTICE, Upload
 from .resolve import (
     ANALYSIS_PERIOD,
@@ -30,6 +41,7 @@ from .scenario import (
     Road,
     Scenario,
     Segment,
+    Timeline,
     Weave,
 )
 from .schema import (
@@ -100,13 +112,16 @@ __all__ = [
     "Source",
     "SpeedTable",
     "Steps",
+    "Timeline",
     "Upload",
+    "VariantLoader",
     "Weave",
     "WorkZone",
     "Workload",
     "adjusted",
     "aligned",
     "as_document",
+    "as_json_data",
     "build_graph",
     "closed_roads",
     "day_names",
@@ -130,6 +145,7 @@ __all__ = [
     "parse_moment",
     "parse_path",
     "partial_profile",
+    "reading_warnings",
     "same_day_type",
     "scenario_text",
     "sign_text",
@@ -137,5 +153,6 @@ __all__ = [
     "step_means",
     "unhindered_flows",
     "unique_instant",
+    "value_at",
     "write_scenario",
 ]

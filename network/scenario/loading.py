@@ -14,7 +14,10 @@ from roadwave.network.scenario.document import (
     BASE,
     OVERRIDE_SOURCE,
     Findings,
+    LocatedDict,
+    VariantFindings,
     as_document,
+    as_json_data,
     assign,
     blaming_option,
     option_changes,
@@ -28,7 +31,7 @@ from roadwave.network.scenario.readers import (
     drop_replaced_traffic,
     graph_document,
 )
-from roadwave.network.scenario.resolve import build
+from roadwave.network.scenario.resolve import MAX_STEPS, build
 from roadwave.network.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -77,22 +80,68 @@ def load(
     if isinstance(source, Scenario) and not set:
         return source
     with gc_paused():
-        findings = _gather(source, set or {})
-        scenario = build(findings)
-    for path in set or ():
+        return _checked(_gather(source, set or {}), source, set or {})
+
+
+def _checked(findings: Findings, source: object, changes: Mapping[str, Any]) -> Scenario:
+    scenario = build(findings)
+    for path in changes:
         if cause := unused_default(findings, parse_path(path)):
             findings.idle_changes[path] = cause
     idle = {
         path: f"setting {path} changes nothing: {why}"
         for path, why in findings.idle_changes.items()
     }
-    return _noting(scenario, _idle_changes(source, set or {}) | idle)
+    return _noting(scenario, _idle_changes(source, changes) | idle)
+
+
+class VariantLoader:
+    """Loads one variant after another, and checks only what each changes from the one before."""
+
+    def __init__(self) -> None:
+        self._findings = VariantFindings()
+
+    def load(self, base: Scenario, changes: Mapping[str, Any]) -> Scenario:
+        """What `load` gives, or raises. It shares parts with `base`, so change neither."""
+        with suppress(ValueError):
+            self._findings.start(_gather_over(base, changes))
+            scenario = _checked(self._findings, base, changes)
+            if self._findings.steps <= MAX_STEPS:
+                return scenario
+        self._findings = VariantFindings()
+        return load(base, changes)  # which knows where each fault came from
+
+    def adjusted(self, base: Scenario, changes: Mapping[str, Any]) -> Scenario:
+        """What `adjusted` gives."""
+        scenario = self.load(base, changes)
+        own = [scenario.idle_changes.get(path) for path in changes]
+        warnings = [warning for warning in scenario.warnings if warning not in own]
+        idle = _idle_changes(base, changes)
+        return scenario.model_copy(update={"idle_changes": idle, "warnings": warnings})
+
+
+def _gather_over(base: Scenario, changes: Mapping[str, Any]) -> Findings:
+    """As `_gather`, but only the keys that change are copied."""
+    document, changed = LocatedDict(), {str(parse_path(path)[0]) for path in changes}
+    document.update(base.document)
+    document.update({key: as_document(document[key]) for key in changed if key in document})
+    gatherer = Gatherer(document)
+    gatherer.findings.input_files += base.input_files
+    findings = _with_overrides(gatherer, changes)
+    document.update({key: as_json_data(document[key]) for key in changed if key in document})
+    return findings
 
 
 def adjusted(source: Source, changes: Mapping[str, Any]) -> Scenario:
     """As `load`, for changes that roadwave makes itself. It does not warn of an idle one."""
     with gc_paused():
         return _noting(build(_gather(source, changes)), _idle_changes(source, changes))
+
+
+def reading_warnings(scenario: Scenario) -> list[str]:
+    """Those about its files, which no variant of it gives again."""
+    again = adjusted(scenario, {}).warnings
+    return [warning for warning in scenario.warnings if warning not in again]
 
 
 def idle_values(scenario: Scenario) -> dict[str, Any]:
@@ -152,7 +201,10 @@ def load_to_save(
 
 
 def _gather(source: Any, overrides: Mapping[str, Any]) -> Findings:
-    gatherer = _gatherer(source)
+    return _with_overrides(_gatherer(source), overrides)
+
+
+def _with_overrides(gatherer: Gatherer, overrides: Mapping[str, Any]) -> Findings:
     findings = gatherer.findings
     changes = dict(overrides)
     if any(path.startswith("volumes.") for path in overrides):

@@ -8,10 +8,10 @@ from roadwave.network.common.measures import column_name
 from roadwave.network.engine import (
     Engine,
     PreparedRun,
+    RoadMeasures,
     facility_tables,
     find_bottlenecks,
     graded_density,
-    road_measures,
     segment_measures,
     summarise,
     tables,
@@ -22,7 +22,7 @@ from roadwave.network.simulation.road_solver import SolvedNetwork
 
 def collect_result(run: PreparedRun, network: SolvedNetwork) -> Result:
     engine = run.engine
-    measures, segments = road_measures(engine), segment_measures(engine)
+    measures, segments = RoadMeasures(engine), segment_measures(engine)
     bottlenecks = find_bottlenecks(engine)
     parts: dict[str, Callable[[Engine], tables.Columns]] = {
         "roads": partial(tables.roads, measures=measures, segments=segments),

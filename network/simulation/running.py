@@ -60,7 +60,7 @@ class Simulation:
         if not (isinstance(threads, int) and threads >= 1):
             raise ValueError(f"threads must be a whole number from 1, not {threads!r}")
         self.scenario = load(source, set)
-        self._run = PreparedRun(self.scenario, threads, progress or _ignore, on_round or _ignore)
+        self._run = PreparedRun(self.scenario, threads, progress, on_round)
         self._engine = self._run.engine
         self._network = SolvedNetwork(self._engine)
 
@@ -181,10 +181,6 @@ def run(
     """
     scenario = load(source, set, option=option)
     return Simulation(scenario, progress=progress, threads=threads, on_round=on_round).finish()
-
-
-def _ignore(*_: object) -> None:
-    pass
 
 
 def compile_solver(

@@ -8,7 +8,13 @@ from roadwave.solver.junctions.boundaries import (
     limit_exits,
     set_origin_demand,
 )
-from roadwave.solver.junctions.general import Junction, Junctions, pack_junctions, solve_junctions
+from roadwave.solver.junctions.general import (
+    Junction,
+    Junctions,
+    pack_junctions,
+    solve_junctions,
+    with_shares,
+)
 
 __all__ = [
     "Exits",
@@ -21,4 +27,5 @@ __all__ = [
     "pack_junctions",
     "set_origin_demand",
     "solve_junctions",
+    "with_shares",
 ]

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from roadwave.solver.arrays import Flags, Floats, Indices
-from roadwave.solver.jit import flat_loop, kernel
+from roadwave.solver.jit import flat_loop, kernel, rarely
 from roadwave.solver.state import Closure, Traffic
 from roadwave.solver.threads import Span
 
@@ -53,8 +53,10 @@ def limit_exits(exits: Exits, closure: Closure, traffic: Traffic, own: Span) -> 
     for index in range(own.first, own.end):
         cell = exits.cell[index]
         flow = min(traffic.demand[cell], exits.max_flow[index])
-        beyond = traffic.speed[cell] if exits.zero_gradient[index] else exits.speed[index]
-        if beyond < math.inf:
+        beyond = exits.speed[index]
+        if rarely(exits.zero_gradient[index]):
+            beyond = traffic.speed[cell]
+        if rarely(beyond < math.inf):
             flow = min(flow, closure.at(cell).supply(traffic.marker[cell], beyond))
         traffic.demand[cell] = traffic.outflow[cell] = flow
 

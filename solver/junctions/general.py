@@ -103,6 +103,12 @@ def pack_junctions(nodes: Sequence[Junction], share: Floats, senders: int) -> Ju
     )
 
 
+def with_shares(junctions: Junctions, share: Floats) -> Junctions:
+    """The same nodes for a new run, with nothing left over from an earlier one."""
+    supply, undecided = np.zeros_like(junctions.supply), np.zeros_like(junctions.undecided)
+    return junctions._replace(share=share, supply=supply, undecided=undecided)
+
+
 @kernel
 def solve_junctions(
     junctions: Junctions, closure: Closure, traffic: Traffic, thread: ThreadSlot

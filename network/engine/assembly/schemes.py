@@ -4,21 +4,28 @@ import numpy as np
 
 from roadwave.network.engine.assembly.closures import drivers_of
 from roadwave.network.engine.assembly.controls import restricted_cells
+from roadwave.network.engine.assembly.groundwork import Groundwork
 from roadwave.network.engine.mesh import Mesh
 from roadwave.network.scenario import Scenario
 from roadwave.solver.arrays import Flags, floats
 from roadwave.solver.closures import Diagram, KineticClosure
-from roadwave.solver.schemes import Scheme, godunov_scheme, particle_scheme, weno_scheme
+from roadwave.solver.schemes import Godunov, Scheme, godunov_scheme, particle_scheme, weno_scheme
 from roadwave.solver.state import Closure, Traffic
 
 
 def build_scheme(
-    scenario: Scenario, mesh: Mesh, diagram: Diagram, closure: Closure, traffic: Traffic
+    scenario: Scenario,
+    mesh: Mesh,
+    diagram: Diagram,
+    closure: Closure,
+    traffic: Traffic,
+    groundwork: Groundwork,
 ) -> Scheme:
     name = scenario.numerics.scheme
     if name == "godunov":
-        alike = _alike(scenario, mesh, diagram)
-        return godunov_scheme([chain.cells[0] for chain in mesh.chains], alike)
+        inputs = mesh, scenario.model.closure, restricted_cells(scenario, mesh)
+        tiled = groundwork.part("tiles", inputs, lambda: _godunov(scenario, mesh, diagram))
+        return tiled._replace(uniform=tiled.uniform.copy())  # which steering may change
     if name != "particles":
         return weno_scheme(mesh.spans, traffic.marker.size, conservative=name == "weno5")
 
@@ -37,6 +44,11 @@ def build_scheme(
         noise=scenario.model.noise,
         seed=settings.seed,
     )
+
+
+def _godunov(scenario: Scenario, mesh: Mesh, diagram: Diagram) -> Godunov:
+    first_cells = [chain.cells[0] for chain in mesh.chains]
+    return godunov_scheme(first_cells, _alike(scenario, mesh, diagram))
 
 
 def _alike(scenario: Scenario, mesh: Mesh, diagram: Diagram) -> Flags:

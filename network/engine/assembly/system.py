@@ -7,6 +7,7 @@ import numpy as np
 
 from roadwave.network.engine.assembly.closures import build_closure, with_look_ahead
 from roadwave.network.engine.assembly.controls import build_controls, control_series
+from roadwave.network.engine.assembly.groundwork import Groundwork
 from roadwave.network.engine.assembly.initial import initial_state
 from roadwave.network.engine.assembly.probes import build_probes
 from roadwave.network.engine.assembly.schemes import build_scheme
@@ -16,7 +17,7 @@ from roadwave.network.scenario import Scenario
 from roadwave.solver.arrays import Floats, indices
 from roadwave.solver.closures import Diagram, RoadClosure
 from roadwave.solver.inputs import build_schedule, constant
-from roadwave.solver.junctions import Exits, Origins, pack_junctions
+from roadwave.solver.junctions import Exits, Origins, with_shares
 from roadwave.solver.recording import start_records
 from roadwave.solver.schemes import System, start_clock
 from roadwave.solver.state import start_traffic
@@ -29,7 +30,12 @@ def interval_ends(scenario: Scenario) -> Floats:
 
 
 def assemble(
-    scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring, stops: Sequence[float] = ()
+    scenario: Scenario,
+    mesh: Mesh,
+    diagram: Diagram,
+    wiring: Wiring,
+    stops: Sequence[float],
+    groundwork: Groundwork,
 ) -> System:
     """Steps will end on each of the `stops`, as they do on each change of input."""
     closure = build_closure(scenario, mesh, diagram)
@@ -65,10 +71,10 @@ def assemble(
     entering = free_marker[entry_cell] * [entry_speed.get(o.road.id, 1.0) for o in origins]
     origin_marker = np.where(queues, entering, marker[entry_cell])
     traffic = start_traffic(mesh.cell_length, density, marker, origin_marker)
-    junctions = pack_junctions(wiring.junctions, turn_share, traffic.marker.size)
+    junctions = with_shares(wiring.packed, turn_share)
     ends = interval_ends(scenario)
     system = System(
-        scheme=build_scheme(scenario, mesh, diagram, closure, traffic),
+        scheme=build_scheme(scenario, mesh, diagram, closure, traffic, groundwork),
         closure=with_look_ahead(closure, scenario, mesh, junctions, marker),
         traffic=traffic,
         junctions=junctions,

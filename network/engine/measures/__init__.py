@@ -5,16 +5,17 @@ from roadwave.network.engine.measures.bottlenecks import find_bottlenecks
 from roadwave.network.engine.measures.grading import graded_density
 from roadwave.network.engine.measures.level_of_service import level_of_service
 from roadwave.network.engine.measures.roads import (
+    RoadMeasures,
     along_pieces,
     detector_measures,
     present_speed,
-    road_measures,
 )
 from roadwave.network.engine.measures.segments import segment_measures
-from roadwave.network.engine.measures.summary import summarise
+from roadwave.network.engine.measures.summary import summarise, summarise_briefly
 from roadwave.network.engine.measures.units import shown_units
 
 __all__ = [
+    "RoadMeasures",
     "along_pieces",
     "detector_measures",
     "facility_tables",
@@ -22,9 +23,9 @@ __all__ = [
     "graded_density",
     "level_of_service",
     "present_speed",
-    "road_measures",
     "segment_measures",
     "shown_units",
     "summarise",
+    "summarise_briefly",
     "tables",
 ]

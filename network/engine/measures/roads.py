@@ -5,7 +5,7 @@ gets the first for its real length, and of the second the share that it can stor
 shorter than a cell, stretched or shortened still reports its own length, speed and density.
 """
 
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
@@ -18,54 +18,70 @@ _BLOCK = 2**18
 """How many values by cell are worked on at once, so that no copy of the records is made."""
 
 
-class RoadMeasures(NamedTuple):
-    """Integrals by interval and road."""
+class RoadMeasures:
+    """Integrals by interval and road. Each is worked out when it is first read."""
 
-    entered: Floats
-    left: Floats
-    distance: Floats
-    """Vehicle-metres: VKT or VMT, once converted."""
-    time: Floats
-    """Vehicle-seconds on the road: VHT, once converted."""
-    waiting: Floats
-    delay: Floats
-    queue: Floats
-    """∫ queue length dt"""
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._mesh, self._records = engine, engine.mesh, engine.system.records
+        self._first = engine.mesh.first_piece[:-1]
 
+    @cached_property
+    def entered(self) -> Floats:
+        pieces = self._mesh.pieces
+        return passing(self._records, pieces.cell[self._first], pieces.start_in_cell[self._first])
 
-def road_measures(engine: Engine) -> RoadMeasures:
-    mesh, records = engine.mesh, engine.system.records
-    pieces, first, last = mesh.pieces, mesh.first_piece[:-1], mesh.first_piece[1:] - 1
+    @cached_property
+    def left(self) -> Floats:
+        pieces, last = self._mesh.pieces, self._mesh.first_piece[1:] - 1
+        end_in_cell = np.minimum(pieces.start_in_cell + pieces.share_of_cell, 1.0)
+        return passing(self._records, pieces.cell[last], end_in_cell[last])
 
-    lent = _lent_shares(engine)
-    held = pieces.share_of_cell * _relative_storage(engine) * (1 - lent[pieces.cell])
-    borrowed, lenders = _loans(engine.mesh)
+    @cached_property
+    def distance(self) -> Floats:
+        """Vehicle-metres: VKT or VMT, once converted."""
+        return self._by_length(self._records.left) * simulated_scale(self._engine)
 
-    def along_roads(by_cell: Floats, weight: Floats) -> Floats:
-        return np.add.reduceat(by_cell.take(pieces.cell, axis=1) * weight, first, axis=1)
+    @cached_property
+    def time(self) -> Floats:
+        """Vehicle-seconds on the road: VHT, once converted."""
+        return self.distance / self._mesh.by_road("free_speed") + self._lost_on_road
 
-    distance, delay, queue = np.empty((3, records.end.size, first.size))
-    for rows in row_blocks(engine):
-        cell_delay = delay_by_cell(engine, rows)
-        delay[rows] = along_roads(cell_delay, held)
-        np.add.at(delay[rows].T, lenders, (cell_delay[:, borrowed] * lent[borrowed]).T)
-        distance[rows] = along_roads(records.left[rows], pieces.length)
-        queue[rows] = along_roads(records.queued[rows], pieces.length)
+    @cached_property
+    def waiting(self) -> Floats:
+        waiting, origins = np.zeros_like(self.distance), self._engine.wiring.origins
+        fed = np.array([self._mesh.index[origin.road.id] for origin in origins], dtype=int)
+        np.add.at(waiting.T, fed, self._records.waiting.T)
+        return waiting
 
-    waiting = np.zeros_like(delay)
-    fed = np.array([mesh.index[origin.road.id] for origin in engine.wiring.origins], dtype=int)
-    np.add.at(waiting.T, fed, records.waiting.T)
-    distance *= simulated_scale(engine)
-    end_in_cell = np.minimum(pieces.start_in_cell + pieces.share_of_cell, 1.0)
-    return RoadMeasures(
-        entered=passing(records, pieces.cell[first], pieces.start_in_cell[first]),
-        left=passing(records, pieces.cell[last], end_in_cell[last]),
-        distance=distance,
-        time=distance / mesh.by_road("free_speed") + delay,
-        waiting=waiting,
-        delay=np.maximum(delay, 0.0) + waiting + distance * _detour_delay(engine),
-        queue=queue,
-    )
+    @cached_property
+    def delay(self) -> Floats:
+        on_detours = self.distance * _detour_delay(self._engine)
+        return np.maximum(self._lost_on_road, 0.0) + self.waiting + on_detours
+
+    @cached_property
+    def queue(self) -> Floats:
+        """∫ queue length dt"""
+        return self._by_length(self._records.queued)
+
+    @cached_property
+    def _lost_on_road(self) -> Floats:
+        engine, pieces = self._engine, self._mesh.pieces
+        lent, (borrowed, lenders) = _lent_shares(engine), _loans(self._mesh)
+        held = pieces.share_of_cell * _relative_storage(engine) * (1 - lent[pieces.cell])
+        lost = np.empty((self._records.end.size, self._first.size))
+        for rows in row_blocks(engine):
+            by_cell = delay_by_cell(engine, rows)
+            lost[rows] = self._along_roads(by_cell, held)
+            np.add.at(lost[rows].T, lenders, (by_cell[:, borrowed] * lent[borrowed]).T)
+        return lost
+
+    def _by_length(self, by_cell: Floats) -> Floats:
+        length, blocks = self._mesh.pieces.length, row_blocks(self._engine)
+        return np.concatenate([self._along_roads(by_cell[rows], length) for rows in blocks])
+
+    def _along_roads(self, by_cell: Floats, weight: Floats) -> Floats:
+        by_piece = by_cell.take(self._mesh.pieces.cell, axis=1) * weight
+        return np.add.reduceat(by_piece, self._first, axis=1)
 
 
 def row_blocks(engine: Engine) -> list[slice]:

@@ -18,6 +18,18 @@ def summarise(
     segments: list[SegmentMeasures],
     bottlenecks: list[Bottleneck],
 ) -> dict[str, Any]:
+    engine, summary = run.engine, summarise_briefly(run, measures, segments)
+    if engine.scenario.model.closure == "road":
+        summary["queue"] = _queue(bottlenecks, shown_units(engine.scenario)[0])
+    if segments:
+        summary["facilities"] = facility_totals(engine, segments)
+    return summary
+
+
+def summarise_briefly(
+    run: PreparedRun, measures: RoadMeasures, segments: list[SegmentMeasures]
+) -> dict[str, Any]:
+    """Without the queue and the facilities, whose figures take as long as half a small run."""
     engine = run.engine
     scenario, system = engine.scenario, engine.system
     km, hour = shown_units(scenario)
@@ -56,14 +68,10 @@ def summarise(
     if worth := scenario.value_of_time:
         summary["totals"]["delay_cost"] = summary["totals"]["delay_hours"] * worth.amount
         summary["currency"] = worth.currency
-    if scenario.model.closure == "road":
-        summary["queue"] = _queue(bottlenecks, km)
     if engine.router:
         summary["vehicles"]["diverted"] = engine.router.diverted()
         summary["warnings"] += engine.router.warnings()
-    if segments:
-        summary["facilities"] = facility_totals(engine, segments)
-        summary["warnings"] += weave_warnings(scenario, segments)
+    summary["warnings"] += weave_warnings(scenario, segments)
     if run.equilibrium:
         summary["assignment"] = {"gap": run.equilibrium.gap, "rounds": run.equilibrium.rounds}
     return summary

@@ -3,7 +3,7 @@
 roads → chains → stretched chains → cuts → cells, and the pieces that cells and roads share
 """
 
-from roadwave.network.engine.mesh.cells import Mesh, build_mesh
+from roadwave.network.engine.mesh.cells import Mesh, MeshInputs, build_mesh
 from roadwave.network.engine.mesh.chains import Chain
 
-__all__ = ["Chain", "Mesh", "build_mesh"]
+__all__ = ["Chain", "Mesh", "MeshInputs", "build_mesh"]

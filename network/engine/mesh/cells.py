@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Pieces(NamedTuple):
     share_of_cell: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mesh:
     chains: list[Chain]
     roads: list[Road]
@@ -71,8 +71,11 @@ class Mesh:
         return floats(np.bincount(self.pieces.cell, by_piece * self.pieces.share_of_cell))
 
     def least_of_pieces(self, by_piece: Floats) -> Floats:
-        first = np.flatnonzero(np.diff(self.pieces.cell, prepend=-1))
-        return np.minimum.reduceat(by_piece, first)
+        return np.minimum.reduceat(by_piece, self._first_piece_of_cell)
+
+    @cached_property
+    def _first_piece_of_cell(self) -> Integers:
+        return np.flatnonzero(np.diff(self.pieces.cell, prepend=-1))
 
     @property
     def spans(self) -> list[tuple[range, bool]]:
@@ -102,18 +105,33 @@ class Mesh:
         return slice(int(self.first_piece[index]), int(self.first_piece[index + 1]))
 
 
+class MeshInputs(NamedTuple):
+    """All that a mesh depends on. Scenarios that agree in these can share one."""
+
+    roads: list[Road]
+    cell_length: float
+    joints: set[str]
+    """Nodes at which a chain must end, even if only two roads meet there."""
+    segment_starts: dict[str, list[float]]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        signals = {signal.node for signal in scenario.signals}
+        joints = _trip_ends(scenario) | signals | _uneven_nodes(scenario)
+        return cls(scenario.roads, scenario.numerics.cell_length, joints, _segment_starts(scenario))
+
+
 def build_mesh(scenario: Scenario) -> Mesh:
-    cell_length = scenario.numerics.cell_length
-    step = free_flow_step(cell_length, max(road.free_speed for road in scenario.roads))
-    signals = {signal.node for signal in scenario.signals}
-    chains = find_chains(scenario.roads, _trip_ends(scenario) | signals | _uneven_nodes(scenario))
+    given, cell_length, joints, segment_starts = MeshInputs.of(scenario)
+    step = free_flow_step(cell_length, max(road.free_speed for road in given))
+    chains = find_chains(given, joints)
     stretch_short_chains(chains, step)
     chains.sort(key=lambda chain: diagram_of(chain.roads[0]))  # cells that are alike run faster
 
     roads = [road for chain in chains for road in chain.roads]
     tick = cell_length / _TICKS
     road_ends = np.cumsum([0, *(max(1, round(road.length / tick)) for road in roads)])
-    faces, lengths = _place_faces(chains, road_ends, cell_length, step, _segment_starts(scenario))
+    faces, lengths = _place_faces(chains, road_ends, cell_length, step, segment_starts)
     pieces = _overlap(faces, road_ends, tick)
     return Mesh(
         chains=chains,

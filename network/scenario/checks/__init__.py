@@ -14,7 +14,11 @@ from roadwave.network.scenario.checks.limits import (
     route_choice_size,
 )
 from roadwave.network.scenario.checks.manual_range import manual_warnings
-from roadwave.network.scenario.checks.references import Topology, check_references
+from roadwave.network.scenario.checks.references import (
+    Topology,
+    check_operation_ids,
+    check_references,
+)
 
 __all__ = [
     "MAX_RESTRICTIONS",
@@ -23,6 +27,7 @@ __all__ = [
     "check_assignment_size",
     "check_control_references",
     "check_kinetic_closure",
+    "check_operation_ids",
     "check_references",
     "check_road_closure",
     "check_route_choice_size",

@@ -11,11 +11,12 @@ from roadwave.network.scenario.topology.place_names import PlaceNames
 
 _FREE_SPEEDS_MPH, _LANES, _RAMP_LANES = (55, 75), (2, 5), 2
 _ROUNDING_MPH = 0.5
+_NO_LAYOUT = RampLayout()
 
 
 def manual_warnings(scenario: Scenario, facilities: list[Facility]) -> list[str]:
     """Also of the keys that only this method reads, where it is not chosen or cannot use them."""
-    stating = [road for road in scenario.drawn_roads if any(v is not None for v in road.layout)]
+    stating = [road for road in scenario.drawn_roads if road.layout != _NO_LAYOUT]
     if scenario.model.method != "hcm":
         keys = {
             key

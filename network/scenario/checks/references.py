@@ -14,6 +14,8 @@ from roadwave.network.scenario.schema import LEAVE
 from roadwave.network.scenario.time import EVERY_DAY, Days, day_names, parse_days
 from roadwave.network.scenario.topology.place_names import sign_text
 
+_OF_THE_NETWORK = ("nodes", "roads", "demand", "turns", "volumes", "exits")
+
 
 class _Link(NamedTuple):
     position: int
@@ -24,7 +26,7 @@ class _Link(NamedTuple):
 
 def check_references(findings: Findings) -> "Topology | None":
     """Report faulty references. Returns the roads' topology, or None if there are no roads."""
-    named = {key: _named_entries(key, findings) for key in SELECTORS}
+    named = {key: _named_entries(key, findings) for key in _OF_THE_NETWORK}
     if not named["roads"]:
         return None
     network = Topology(dict(named["roads"]), findings)
@@ -40,6 +42,13 @@ def check_references(findings: Findings) -> "Topology | None":
     if all_named("turns", findings) and not any(map(findings.document.get, ("trips", "volumes"))):
         network.check_forks(divided)
     return network
+
+
+def check_operation_ids(findings: Findings) -> None:
+    """Report repeated ids among the detours, routes, detectors, events and controls."""
+    for key in SELECTORS:
+        if key not in _OF_THE_NETWORK:
+            _named_entries(key, findings)
 
 
 def _named_entries(key: str, findings: Findings) -> list[tuple[str, int]]:

@@ -31,6 +31,7 @@ from roadwave.network.scenario.document.tree import (
     name_of,
     path_name,
 )
+from roadwave.network.scenario.document.variant_findings import VariantFindings
 from roadwave.network.scenario.document.writing import is_json_name, scenario_text, write_scenario
 
 __all__ = [
@@ -45,6 +46,7 @@ __all__ = [
     "Findings",
     "LocatedDict",
     "Location",
+    "VariantFindings",
     "as_document",
     "as_json_data",
     "as_name",

@@ -2,12 +2,12 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, time, timedelta
 from itertools import count
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from roadwave.network.common.errors import Problem, ScenarioError
 from roadwave.network.common.limits import MAX_VALUES
@@ -15,6 +15,7 @@ from roadwave.network.common.wording import closest
 
 Location = tuple[str | int, ...]
 """The keys and list positions that lead to a part of a document."""
+Stage = TypeVar("Stage", bound=Callable[..., Any])
 
 MAX_DEPTH = 20
 MAX_ID = 200
@@ -172,6 +173,19 @@ class Findings:
         """Each property that some road has, with where it came from: `from defaults.on_ramp`."""
         self.idle_changes: dict[str, str] = {}
         """By path, why a change changed nothing."""
+        self.steps = 0
+        """How many changes of value the series have so far, once laid out over the run."""
+
+    def stage(self, work: Stage) -> Stage:
+        """Mark a step of the checking that a variant may skip, if its input is unchanged.
+
+        The step must depend on nothing but its arguments and the document.
+        """
+        return work
+
+    def plain_document(self) -> dict[str, Any]:
+        plain: dict[str, Any] = as_json_data(self.document)
+        return plain
 
     @property
     def dimensionless(self) -> bool:

@@ -8,10 +8,12 @@ from roadwave.network.scenario.resolve.roads import (
     least_jam_per_capacity,
     most_breakpoint,
 )
+from roadwave.network.scenario.resolve.timeline import MAX_STEPS
 
 __all__ = [
     "ANALYSIS_PERIOD",
     "CRITICAL_SPEED_RATIO",
+    "MAX_STEPS",
     "STANDARD_PROPERTIES",
     "build",
     "least_jam_per_capacity",

@@ -9,6 +9,7 @@ from roadwave.network.files.quantities import TIME, show
 from roadwave.network.scenario.balanced_volume import BalancedVolume
 from roadwave.network.scenario.checks import (
     check_kinetic_closure,
+    check_operation_ids,
     check_references,
     check_road_closure,
     check_size,
@@ -16,7 +17,7 @@ from roadwave.network.scenario.checks import (
     estimate_size,
     manual_warnings,
 )
-from roadwave.network.scenario.document import REFUSED, Findings, as_json_data, check_options
+from roadwave.network.scenario.document import REFUSED, Findings, check_options
 from roadwave.network.scenario.resolve.controls import resolve_operations
 from roadwave.network.scenario.resolve.detours import resolve_detours
 from roadwave.network.scenario.resolve.output_interval import longer_interval
@@ -62,40 +63,42 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
 
     `dated_later` lets `days` pass without a date. Such a scenario is checked, but not fit to run.
     """
-    document = findings.document
+    document, stage = findings.document, findings.stage
     _check_keys(findings)
-    check_options(findings)
-    model = validate_block(Model, "model", findings)
+    stage(check_options)(findings)
+    model = stage(validate_block)(Model, "model", findings)
     _check_units(model, findings)
-    settings = _settings(findings)
-    fleet = validate_block(Fleet, "fleet", findings)
-    defaults = validate_block(Defaults, "defaults", findings)
-    calibration = validate_block(Calibration, "calibration", findings)
-    nodes = validate_list(Node, "nodes", findings)
+    settings = stage(_settings)(findings)
+    fleet = stage(validate_block)(Fleet, "fleet", findings)
+    defaults = stage(validate_block)(Defaults, "defaults", findings)
+    calibration = stage(validate_block)(Calibration, "calibration", findings)
+    nodes = stage(validate_list)(Node, "nodes", findings)
     clock = _clock(settings, findings)
-    builder = TimelineBuilder(clock or _stand_in_clock(), findings)
-    heavy = HeavyVehicles(fleet.heavy if fleet else None, builder, timed=bool(clock))
+    builder, timed = TimelineBuilder(clock or _stand_in_clock(), findings), bool(clock)
+    heavy = stage(HeavyVehicles)(fleet.heavy if fleet else None, builder, timed=timed)
     by_manual = bool(model and model.method == "hcm" and model.closure == "road")
-    roads = resolve_roads(defaults, heavy, findings, by_manual=by_manual)
-    demand = validate_list(Demand, "demand", findings)
-    turns = validate_list(Turn, "turns", findings)
-    exits = validate_list(Exit, "exits", findings)
+    roads = stage(resolve_roads)(defaults, heavy, findings, by_manual=by_manual)
+    drawn = list(roads.values())
+    demand = stage(validate_list)(Demand, "demand", findings)
+    turns = stage(validate_list)(Turn, "turns", findings)
+    exits = stage(validate_list)(Exit, "exits", findings)
 
-    network = check_references(findings)
-    banned_turns = resolve_banned_turns(network, turns, findings)
+    stage(check_operation_ids)(findings)
+    network = stage(check_references)(findings)
+    banned_turns = stage(resolve_banned_turns)(network, turns, findings)
     volumes: list[BalancedVolume] = []
     profiles: list[DayProfile] = []
     as_written: list[OnDays] = [*demand.values(), *turns.values()]
     if document.get("volumes"):
         from roadwave.network.scenario.resolve.volumes import resolve_volumes  # SciPy loads slowly
 
-        demand, turns, volumes, profiles, as_written = resolve_volumes(
-            roads.values(), network, banned_turns, builder
+        demand, turns, volumes, profiles, as_written = stage(resolve_volumes)(
+            drawn, network, banned_turns, builder
         )
     elif document.get("volume_profile") is not None:
         findings.warnings.append("volume_profile has no effect without volumes")
-    detours = resolve_detours(roads.values(), network, banned_turns, findings)
-    all_roads = [*roads.values(), *detours.values()]
+    detours = stage(resolve_detours)(drawn, network, banned_turns, findings)
+    all_roads = [*drawn, *detours.values()]
     if settings and by_manual:
         settings = _with_analysis_period(settings)
     if settings:
@@ -105,7 +108,7 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
             check_kinetic_closure(model, fleet, settings.numerics, roads, findings)
         else:
             check_road_closure(model, fleet, settings.numerics, demand, findings)
-    operations = resolve_operations(roads.values(), network, builder, timed=bool(clock))
+    operations = stage(resolve_operations)(drawn, network, builder, timed=timed)
     if settings and model and roads:
         size = estimate_size(settings, model, all_roads, demand.values())
         if interval := longer_interval(settings, size.cells, len(roads), findings):
@@ -117,11 +120,11 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
         _refuse_days([*as_written, *operations.entries], findings)
     checkable = {index: turn for index, turn in turns.items() if clock or _is_constant(turn)}
     scale = settings.demand_scale if settings else 1.0
-    trips, trip_profile, assignment = resolve_trips(network, builder, scale, timed=bool(clock))
+    trips, trip_profile, assignment = stage(resolve_trips)(network, builder, scale, timed=timed)
     timeline = Timeline(
-        builder.inflows(demand if clock else {}, scale),
-        builder.shares(checkable, roads.values()),
-        builder.exit_limits(exits if clock else {}),
+        stage(TimelineBuilder.inflows)(builder, demand if clock else {}, scale),
+        stage(TimelineBuilder.shares)(builder, checkable, drawn),
+        stage(TimelineBuilder.exit_limits)(builder, exits if clock else {}),
         stranded={},
     )
     if findings.problems or not settings or not clock or not model or not fleet:
@@ -176,7 +179,8 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
         signals=operations.signals,
         variable_limits=operations.variable_limits,
         timeline=timeline,
-        document=as_json_data(document),
+        idle_changes={},
+        document=findings.plain_document(),
         input_files=tuple(dict.fromkeys(findings.input_files)),
     )
     assignment = resolve_route_choice(scenario, findings)

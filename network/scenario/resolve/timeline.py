@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from itertools import chain
 
 from roadwave.network.files.quantities import SHARE, TIME, show
@@ -29,13 +30,16 @@ _SHARE_DENOMINATOR = 2.0**52
 _ZERO = Steps([0.0], [0.0])
 
 
+@dataclass(frozen=True)
 class TimelineBuilder:
     """Turns series into `Steps`, and reports those that do not fit the clock or are too long."""
 
-    def __init__(self, clock: Clock, findings: Findings) -> None:
-        self.clock = clock
-        self.findings = findings
-        self.steps_left = MAX_STEPS
+    clock: Clock
+    findings: Findings
+
+    @property
+    def steps_left(self) -> int:
+        return MAX_STEPS - self.findings.steps
 
     def inflows(self, demand: Mapping[int, Demand], scale: float) -> dict[str, Steps]:
         by_road: dict[str, dict[Days, Steps]] = defaultdict(dict)
@@ -151,7 +155,7 @@ class TimelineBuilder:
         if 0 <= self.steps_left < steps:
             cause = f"the series change more than {MAX_STEPS:,} times in all; shorten the run"
             self.findings.fault(at, cause)
-        self.steps_left -= steps
+        self.findings.steps += steps
         return self.steps_left >= 0
 
 

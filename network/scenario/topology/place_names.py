@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Self
 
 from roadwave.network.common.units import KM, MILE
@@ -26,11 +27,20 @@ class PlaceNames:
     def __init__(self, roads: Iterable[Road], units: str) -> None:
         self._roads = {road.id: road for road in roads}
         self._units = units
-        self._into: dict[str, list[Road]] = defaultdict(list)
-        self._out_of: dict[str, list[Road]] = defaultdict(list)
+
+    @cached_property
+    def _into(self) -> dict[str, list[Road]]:
+        return self._by_node("target")
+
+    @cached_property
+    def _out_of(self) -> dict[str, list[Road]]:
+        return self._by_node("source")
+
+    def _by_node(self, end: str) -> dict[str, list[Road]]:
+        found = defaultdict(list)
         for road in self._roads.values():
-            self._into[road.target].append(road)
-            self._out_of[road.source].append(road)
+            found[getattr(road, end)].append(road)
+        return found
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:

@@ -1,3 +1,3 @@
-from .calibrating import Calibration, calibrate, read_budget, read_drop
+from .calibrating import Calibration, calibrate, read_drop
 
-__all__ = ["Calibration", "calibrate", "read_budget", "read_drop"]
+__all__ = ["Calibration", "calibrate", "read_drop"]

@@ -8,7 +8,7 @@ from pathlib import Path
 from roadwave.network.common.errors import ScenarioError
 from roadwave.network.detectors import Measurements
 from roadwave.network.files.dates import Days, read_days
-from roadwave.network.files.quantities import SHARE, parse_duration, read_quantity
+from roadwave.network.files.quantities import SHARE, read_quantity
 from roadwave.network.scenario import Scenario, Source, fields, load, write_scenario
 from roadwave.network.studies.calibration.fitting import fit_corridor
 from roadwave.network.studies.calibration.parameters import Drop
@@ -18,6 +18,7 @@ from roadwave.network.studies.validation import (
     screened,
     validate,
 )
+from roadwave.network.studies.variants import read_budget, read_seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,7 @@ def calibrate(
 ) -> Calibration:
     r"""Fit a corridor's capacities and demand to detector data, as `roadwave calibrate` does.
 
-    The search starts a worker process for each core. They do not import the calling script, so it
+    The search starts a process for each further core. They do not import the calling script, so it
     needs no `if __name__ == "__main__"` guard.
 
     Args:
@@ -140,10 +141,8 @@ def calibrate(
         >>> fit.validate().summary["pooled"]["unseen"]["model"]["mae_km_h"] < 2
         True
     """
-    seconds, dates = read_budget(budget), read_days(days)
+    seconds, dates, seed = read_budget(budget), read_days(days), read_seed(seed)
     drop = read_drop(capacity_drop, discharge_drop)
-    if not (isinstance(seed, int) and seed >= 0):
-        raise ScenarioError.about("seed", "must be a whole number, 0 or more")
     if not isinstance(typical, bool):
         raise ScenarioError.about("typical", "must be True or False; name its dates in days")
     if not isinstance(breakpoint, bool):
@@ -162,16 +161,6 @@ def calibrate(
         progress=progress or (lambda fraction: None),
     )
     return Calibration(*fit, measurements)
-
-
-def read_budget(budget: str | float) -> float:
-    """In seconds. Raises ScenarioError."""
-    try:
-        if (seconds := parse_duration(budget if isinstance(budget, str) else f"{budget} s")) <= 0:
-            raise ValueError("must be above 0")
-    except ValueError as error:
-        raise ScenarioError.about("budget", str(error)) from None
-    return seconds
 
 
 def read_drop(capacity_drop: str | float | None, discharge_drop: str | float | None) -> Drop | None:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwave.network.common.units import KM_H
-from roadwave.network.detectors import Counts, interval_edges, smoothed, turn_shares
-from roadwave.network.engine import Engine, build_mesh, detector_measures
-from roadwave.network.scenario import Road, Scenario, Steps
+from roadwave.network.detectors import Corridor, Counts, interval_edges, smoothed, turn_shares
+from roadwave.network.engine import Engine, Groundwork, Mesh, build_mesh, detector_measures
+from roadwave.network.scenario import Scenario, Steps, Timeline
 from roadwave.network.studies.calibration.parameters import Parameters
+from roadwave.network.studies.calibration.search import Point
 from roadwave.solver.arrays import Floats
 
 _SPEED_SCALE = 5 * KM_H
@@ -61,37 +62,47 @@ class DayErrors(NamedTuple):
 class Objective:
     """Maps a parameter vector to residuals.
 
-    It edits loaded scenarios and reuses their mesh, since loading takes longer than a run.
+    It edits loaded scenarios rather than their documents, and keeps their mesh: the cells must stay
+    where they are, or the cost would jump. Of two neighbours in a Jacobian, only the diagrams or
+    only the traffic differ, and the other is not made again.
     """
 
     def __init__(self, parameters: Parameters, days: list[FittedDay]) -> None:
-        self._parameters, self._days = parameters, days
-        first = np.zeros_like(parameters.bounds()[0])
-        scenario = self._scenario(first, parameters.links(first), days[0])
-        numerics = scenario.numerics
-        coarse = numerics.model_copy(
-            update={"cell_length": max(numerics.cell_length, _COARSE_CELL)}
-        )
-        self._fine, self._coarse = (
-            build_mesh(scenario.model_copy(update={"numerics": each}))
-            for each in (numerics, coarse)
-        )
+        self._parameters = parameters
+        self._days = [day._replace(scenario=_measuring(day, parameters.corridor)) for day in days]
+        links = parameters.links(np.zeros_like(parameters.bounds()[0]))
+        first, fitted = self._days[0].scenario, {link.id: link for link in links}
+        roads = [fitted.get(road.id, road) for road in first.roads]
+        self._meshes, fine = [], first.numerics.cell_length
+        for cell_length in fine, max(fine, _COARSE_CELL):
+            numerics = first.numerics.model_copy(update={"cell_length": cell_length})
+            mesh = build_mesh(first.model_copy(update={"roads": roads, "numerics": numerics}))
+            self._meshes.append((mesh, Groundwork()))
 
-    def __call__(self, vector: Floats, blur: float) -> Floats:
+    def __call__(self, point: Point) -> Floats:
         """The residuals. Blurred ones need no fine cells, and coarse ones run far faster."""
-        links = self._parameters.links(vector)
-        mesh = (self._coarse if blur else self._fine).with_roads({link.id: link for link in links})
-        by_day = (
-            _errors(Engine(self._scenario(vector, links, day), mesh), day.measured).residuals(blur)
-            for day in self._days
+        vector, blur = point
+        cells, groundwork = self._meshes[bool(blur)]
+        diagrams, corrections = (part.tobytes() for part in self._parameters.split(vector))
+        mesh = groundwork.part("fitted mesh", diagrams, lambda: self._with_links(cells, vector))
+        timelines = groundwork.part(
+            "timelines", corrections, lambda: [self._timeline(vector, day) for day in self._days]
         )
-        return np.concatenate([*by_day, _REGULARISATION * vector])
+        residuals = []
+        for day, timeline in zip(self._days, timelines, strict=True):
+            roads = [mesh.roads[mesh.index[road.id]] for road in day.scenario.roads]
+            scenario = day.scenario.model_copy(update={"roads": roads, "timeline": timeline})
+            engine = Engine(scenario, mesh, groundwork=groundwork)
+            residuals.append(_errors(engine, day.measured).residuals(blur))
+        return np.concatenate([*residuals, _REGULARISATION * vector])
 
-    def _scenario(self, vector: Floats, links: list[Road], day: FittedDay) -> Scenario:
-        scenario, interval = day.scenario, day.measured.interval
-        corridor = self._parameters.corridor
+    def _with_links(self, mesh: Mesh, vector: Floats) -> Mesh:
+        return mesh.with_roads({link.id: link for link in self._parameters.links(vector)})
+
+    def _timeline(self, vector: Floats, day: FittedDay) -> Timeline:
+        scenario, corridor = day.scenario, self._parameters.corridor
         ramp_inputs = self._parameters.corrected(vector, day.ramp_inputs)
-        times = interval_edges(scenario.duration, interval)[:-1].tolist()
+        times = interval_edges(scenario.duration, day.measured.interval)[:-1].tolist()
         inflows = {
             ramp.road: Steps(times, inflow.tolist())
             for ramp, inflow in zip(corridor.ramps, ramp_inputs.T, strict=True)
@@ -101,21 +112,25 @@ class Objective:
             road: {way: Steps(times, share.tolist()) for way, share in ways.items()}
             for road, ways in turn_shares(corridor, ramp_inputs).items()
         }
-        fitted, named = {link.id: link for link in links}, {d.id: d for d in scenario.detectors}
-        return scenario.model_copy(
-            update={
-                "roads": [fitted.get(road.id, road) for road in scenario.roads],
-                "timeline": scenario.timeline._replace(
-                    inflows=scenario.inflows() | inflows, shares=scenario.shares() | shares
-                ),
-                "detectors": [named[station.id] for station in corridor.mainline],
-                "routes": [],
-                # The manual's method would put its own diagrams in place of those on trial.
-                "model": scenario.model.model_copy(update={"method": "standard"}),
-                "facilities": [],
-                "output": scenario.output.model_copy(update={"interval": interval}),
-            }
+        return scenario.timeline._replace(
+            inflows=scenario.inflows() | inflows, shares=scenario.shares() | shares
         )
+
+
+def _measuring(day: FittedDay, corridor: Corridor) -> Scenario:
+    """The day's scenario, recording what the main line's stations measure and nothing else."""
+    scenario = day.scenario
+    named = {detector.id: detector for detector in scenario.detectors}
+    return scenario.model_copy(
+        update={
+            "detectors": [named[station.id] for station in corridor.mainline],
+            "routes": [],
+            # The manual's method would put its own diagrams in place of those on trial.
+            "model": scenario.model.model_copy(update={"method": "standard"}),
+            "facilities": [],
+            "output": scenario.output.model_copy(update={"interval": day.measured.interval}),
+        }
+    )
 
 
 def _errors(engine: Engine, measured: Counts) -> DayErrors:

@@ -1,7 +1,7 @@
 """What a fit may change, as one vector: the main line's diagrams, and corrections to demand."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -88,6 +88,8 @@ class Parameters:
     """By ramp: the index of its correction. The main line's entrance has its own."""
     knots: Floats
     """By interval and knot: the weights of linear interpolation between the knots."""
+    _last_links: dict[str, tuple[list[float], Road]] = field(default_factory=dict)
+    """Most vectors change few links from the one before."""
 
     @classmethod
     def first_guess(
@@ -150,6 +152,10 @@ class Parameters:
             np.concatenate([(block.upper - block.start) / block.step for block in free]),
         )
 
+    def split(self, vector: Floats) -> list[Floats]:
+        """The part that `links` reads, and the part that `corrected` reads."""
+        return np.split(vector, [-self.blocks["correction"].start.size])
+
     def values(self, vector: Floats) -> dict[str, Floats]:
         values, used = {}, 0
         for name, block in self.blocks.items():
@@ -177,10 +183,11 @@ class Parameters:
             self.form.drop.key: np.broadcast_to(values["drop"], free_speed.shape),
         }
         rows = np.column_stack(list(columns.values())).tolist()
-        return [
-            replace(link, **dict(zip(columns, row, strict=True)))
-            for link, row in zip(self.corridor.links, rows, strict=True)
-        ]
+        for link, row in zip(self.corridor.links, rows, strict=True):
+            if link.id not in self._last_links or self._last_links[link.id][0] != row:
+                diagram = dict(zip(columns, row, strict=True))
+                self._last_links[link.id] = row, replace(link, **diagram)
+        return [link for _, link in self._last_links.values()]
 
     def corrected(self, vector: Floats, ramp_inputs: Floats) -> Floats:
         """The corrected inputs. A positive correction raises inflows and lowers split ratios."""

@@ -1,35 +1,46 @@
 """Minimise a sum of squares that comes from simulation, within bounds and a time budget.
 
-The optimiser is SciPy's trust-region reflective method (Branch, Coleman and Li, 1999,
-doi:10.1137/S1064827595289108). It uses every residual of every run, so it needs hundreds of times
-fewer runs than a search that sees only their sum. But a queue either forms or does not, which gives
-the cost plateaus and local minima. Hence:
+The method is Levenberg and Marquardt's (Marquardt, 1963, doi:10.1137/0111030). It uses every
+residual of every run, so it needs hundreds of times fewer runs than a search that sees only their
+sum. But a queue either forms or does not, which gives the cost cliffs, plateaus and local minima. A
+library's trust region shrinks at the first cliff, and the descent ends there. Hence:
 
-- the Jacobian is taken by finite differences over large steps;
+- the Jacobian is taken by finite differences over large steps, and averaged with the one before;
+- each Jacobian serves many trial steps, with random damping and on random subsets of the
+  parameters, of which some pass the cliffs;
 - the first descents see residuals blurred in time, and later ones ever less blur;
 - basin hopping then descends again from random points near the best one;
 - what is left of the budget goes to random restarts.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 from threadpoolctl import threadpool_limits
 
-from roadwave.network.studies.calibration.parallel import Residuals, WorkerPool
+from roadwave.network.studies.variants import Cores
 from roadwave.solver.arrays import Floats
+
+Point = tuple[Floats, float]
+"""A parameter vector, and a blur in seconds."""
+Residuals = Callable[[Point], Floats]
 
 _BLURS = (2400.0, 1200.0, 600.0, 0.0)
 """Seconds, for each descent in turn."""
-_MAX_EVALUATIONS = 14
-"""In one descent, besides those for the Jacobian."""
+_MAX_JACOBIANS, _MAX_STEPS, _TRIALS = 4, 12, 8
+"""In one descent, with one Jacobian, and for one step."""
+_DAMPING_POWERS = (-1.0, 2.5)
+"""The range of a trial's damping, in powers of ten."""
+_SUBSETS = (1.0, 0.7, 0.4)
+"""The shares of the parameters that a trial may move."""
+_MIN_STEP_GAIN, _PATIENCE = 0.001, 2
+"""A Jacobian is spent after so many steps in a row that lower the cost by less than this share."""
 _MIN_IMPROVEMENT = 0.003
-"""Hopping goes on while a hop lowers the cost by this share."""
+"""A descent goes on while a Jacobian gains this share of the cost, as hopping does by hops."""
 _SAME_COST = 10.0
 """Two starts agree if their costs differ by no more than this. A typical residual adds 1."""
 _HOP_STD, _RESTART_STD = 0.7, 1.5
@@ -41,6 +52,12 @@ class SearchResult(NamedTuple):
     evaluations: int
     reached_no_blur: bool
     """Whether the budget lasted until the blur was gone."""
+
+
+class _Evaluated(NamedTuple):
+    vector: Floats
+    residuals: Floats
+    cost: float
 
 
 class _OutOfTimeError(Exception):
@@ -55,8 +72,8 @@ def minimise(
     progress: Callable[[float], object],
 ) -> SearchResult:
     """Search from 0. `progress` is given the share of the budget that is spent."""
-    # The optimiser's own threads would compete with the workers for the cores, and slow both.
-    with WorkerPool(residuals) as pool, threadpool_limits(1):
+    # The optimiser's own threads would compete with the helpers for the cores, and slow both.
+    with Cores(residuals, budget) as pool, threadpool_limits(1):
         search = _Search(residuals, bounds, seed, budget, progress, pool)
         with suppress(_OutOfTimeError):
             search.run()
@@ -71,13 +88,13 @@ class _Search:
         seed: int,
         budget: float,
         progress: Callable[[float], object],
-        pool: WorkerPool,
+        pool: Cores[Point, Floats],
     ) -> None:
-        self._residuals, self._bounds, self._pool = residuals, bounds, pool
+        self._bounds, self._pool = bounds, pool
         self._began, self._budget, self._progress = monotonic(), budget, progress
         self._random = np.random.default_rng(seed)
         self.best, self.evaluations, self.rounds = np.zeros_like(bounds[0]), 1, 0
-        self._best_cost = float(np.square(residuals(self.best, 0.0)).sum())
+        self._best_cost = float(np.square(residuals((self.best, 0.0))).sum())
 
     def run(self) -> None:
         """Restart at random until the two best starts agree."""
@@ -99,45 +116,62 @@ class _Search:
                 return self._start_cost
 
     def _descend(self, start: Floats, blur: float) -> Floats:
-        """One descent. It solves for the change, as SciPy sizes its first trust region by x₀."""
-        lower, upper = self._bounds
-        start = start.clip(lower + 1e-6, upper - 1e-6)
-        found = least_squares(
-            lambda change: self._evaluate(start + change, blur),
-            np.zeros_like(start),
-            jac=lambda change: self._jacobian(start + change, blur),
-            bounds=(lower - start, upper - start),
-            x_scale=3.0,
-            max_nfev=_MAX_EVALUATIONS,
-            xtol=1e-2,
-            ftol=1e-3,
-        )
+        (point,), jacobian = self._evaluate([start.clip(*self._bounds)], blur), None
+        for _ in range(_MAX_JACOBIANS):
+            before, latest = point.cost, self._jacobian(point, blur)
+            jacobian = latest if jacobian is None else (jacobian + latest) / 2
+            point = self._follow(jacobian, point, blur)
+            if blur:
+                self._evaluate([point.vector], 0.0)  # it may be the best so far
+            if point.cost > before * (1 - _MIN_IMPROVEMENT):
+                break
         self.rounds += 1
-        end: Floats = start + found.x
-        return end
+        return point.vector
 
-    def _evaluate(self, vector: Floats, blur: float) -> Floats:
-        self._check_budget()
-        sharp = self._residuals(vector, 0.0)
-        if (cost := float(np.square(sharp).sum())) < self._start_cost:
-            self._start_best, self._start_cost = vector, cost
-        if cost < self._best_cost:
-            self.best, self._best_cost = vector, cost
-        self.evaluations += 1
-        return self._residuals(vector, blur) if blur else sharp
+    def _follow(self, jacobian: Floats, point: _Evaluated, blur: float) -> _Evaluated:
+        """Take the best of several trial steps, for as long as that gains."""
+        curvature, setbacks = jacobian.T @ jacobian, 0
+        for _ in range(_MAX_STEPS):
+            gradient = jacobian.T @ point.residuals
+            trials = [self._trial(point.vector, gradient, curvature) for _ in range(_TRIALS)]
+            best = min(point, *self._evaluate(trials, blur), key=lambda each: each.cost)
+            setbacks = setbacks + 1 if best.cost > point.cost * (1 - _MIN_STEP_GAIN) else 0
+            point = best
+            if setbacks == _PATIENCE:
+                break
+        return point
 
-    def _jacobian(self, vector: Floats, blur: float) -> Floats:
-        """One-sided differences, each up or down at random, so that no kink is always missed."""
+    def _trial(self, vector: Floats, gradient: Floats, curvature: Floats) -> Floats:
         lower, upper = self._bounds
+        blocked = np.where(gradient > 0, vector <= lower, vector >= upper)
+        moved = ~blocked & (self._random.random(vector.size) < self._random.choice(_SUBSETS))
+        damping = 10 ** self._random.uniform(*_DAMPING_POWERS) * np.eye(moved.sum())
+        trial = vector.copy()
+        trial[moved] -= np.linalg.solve(curvature[np.ix_(moved, moved)] + damping, gradient[moved])
+        return trial.clip(lower, upper)
+
+    def _jacobian(self, point: _Evaluated, blur: float) -> Floats:
+        """One-sided differences, each up or down at random, so that no kink is always missed."""
+        (lower, upper), vector = self._bounds, point.vector
         steps = self._random.choice([-1.0, 1.0], vector.size) * (1.0 if blur else 0.5)
         steps = np.where((vector + steps < lower) | (vector + steps > upper), -steps, steps)
-        rows = []
-        for row in self._pool.evaluate([vector, *(vector + np.diag(steps))], blur):
-            rows.append(row)
-            self._check_budget()
-        self.evaluations += len(rows)
-        jacobian: Floats = (np.array(rows[1:]) - rows[0]).T / steps
+        rows = [each.residuals for each in self._evaluate(vector + np.diag(steps), blur)]
+        jacobian: Floats = (np.array(rows) - point.residuals).T / steps
         return jacobian
+
+    def _evaluate(self, vectors: Iterable[Floats], blur: float) -> list[_Evaluated]:
+        """Without blur, each point within the bounds may also become the best."""
+        (lower, upper), points, found = self._bounds, [(each, blur) for each in vectors], []
+        for (vector, _), residuals in zip(points, self._pool.map(points), strict=True):
+            found.append(point := _Evaluated(vector, residuals, float(residuals @ residuals)))
+            self.evaluations += 1
+            if not blur and ((lower <= vector) & (vector <= upper)).all():
+                if point.cost < self._start_cost:
+                    self._start_best, self._start_cost = vector, point.cost
+                if point.cost < self._best_cost:
+                    self.best, self._best_cost = vector, point.cost
+            self._check_budget()
+        return found
 
     def _check_budget(self) -> None:
         if (spent := (monotonic() - self._began) / self._budget) > 1:

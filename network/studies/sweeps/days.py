@@ -7,14 +7,16 @@ Every draw comes from `Random.random`, the one method whose sequence Python prom
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import accumulate
 from random import Random
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from roadwave.network.common.errors import ScenarioError
 from roadwave.network.common.units import HOUR, KM
+from roadwave.network.files.quantities import SHARE, read_quantity
 from roadwave.network.scenario import Road, Scenario
 
 MAX_INCIDENTS_PER_DAY = 200
@@ -58,12 +60,21 @@ class SampledDay(NamedTuple):
     demand_factor: float
     incidents: list[Incident]
 
+    def changes(self, option: Scenario) -> dict[str, Any]:
+        """What to `set` on a scenario to get it on this day."""
+        changes: dict[str, Any] = {
+            "demand_scale": round(option.demand_scale * self.demand_factor, 12)
+        }
+        if closures := self.closures(option):
+            changes["events"] = [*(option.document.get("events") or []), *closures]
+        return changes
+
     def closures(self, option: Scenario) -> list[dict[str, Any]]:
         """The incidents that fall on the option's roads and within its run.
 
         An equilibrium must not plan for them, since no driver knows of an incident beforehand.
         """
-        roads = {road.id: road for road in _closable(option)}
+        roads = {road.id: road for road in _closable(option)} if self.incidents else {}
         surprise = {"unexpected": True} if option.assignment.method == "equilibrium" else {}
         return [
             incident.as_event(roads[incident.road]) | surprise
@@ -72,16 +83,34 @@ class SampledDay(NamedTuple):
         ]
 
 
-@dataclass(frozen=True)
-class RandomDays:
-    count: int
-    seed: int
-    demand_spread: float
-    """The standard deviation of the demand factor, which is log-normal with mean 1."""
-    incident_rate: float
-    """Per 1,000 lane-kilometre-hours."""
+def _share(written: object) -> object:
+    return read_quantity(written, SHARE) if isinstance(written, str) else written
 
-    def draw(self, base: Scenario) -> list[SampledDay]:
+
+class RandomDays(BaseModel):
+    """The demand factor is log-normal, with mean 1."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    count: int = Field(ge=1)
+    seed: int = Field(0, ge=0, lt=2**53)
+    demand_spread: Annotated[float, Field(ge=0, le=0.5), BeforeValidator(_share)] = Field(
+        0.07, description="The standard deviation of a day's demand factor: 0.07, or `7%`"
+    )
+    incident_rate: float = Field(1.0, ge=0, description="Per 1,000 lane-kilometre-hours")
+
+    @classmethod
+    def read(cls, count: int, **given: object) -> Self:
+        """From a function's arguments, where None is the default. Raises ScenarioError."""
+        try:
+            return cls(count=count, **{k: value for k, value in given.items() if value is not None})
+        except ValidationError as error:
+            fault = error.errors()[0]
+            name, cause = str(fault["loc"][0]), fault["msg"].removeprefix("Value error, ")
+            raise ScenarioError.about("days" if name == "count" else name, cause) from None
+
+    def day(self, base: Scenario, number: int) -> SampledDay:
+        """Days count from 1. Raises ScenarioError if the scenario can have none."""
         if base.model.closure == "kinetic":
             cause = "random days need the road closure; the kinetic one has no lanes to close"
             raise ScenarioError.about("days", cause)
@@ -90,15 +119,10 @@ class RandomDays:
         if expected > MAX_INCIDENTS_PER_DAY:
             cause = f"gives {expected:,.0f} incidents a day; the limit is {MAX_INCIDENTS_PER_DAY}"
             raise ScenarioError.about("days.incident_rate", cause)
+        random = Random(f"{self.seed}/{number}")
         sigma = math.sqrt(math.log1p(self.demand_spread**2))
-        days = []
-        for number in range(1, self.count + 1):
-            random = Random(f"{self.seed}/{number}")
-            factor = round(math.exp(sigma * _normal(random) - sigma**2 / 2), 4)
-            days.append(
-                SampledDay(number, factor, list(_incidents(random, base, lane_km, expected)))
-            )
-        return days
+        factor = round(math.exp(sigma * _normal(random) - sigma**2 / 2), 4)
+        return SampledDay(number, factor, list(_incidents(random, base, lane_km, expected)))
 
 
 def _closable(scenario: Scenario) -> list[Road]:

@@ -69,7 +69,8 @@ def calibrate(
     """Fit a corridor's capacities and demand to detector data, and score the result."""
     from roadwave.network.detectors import read_measurements
     from roadwave.network.scenario import is_json_name
-    from roadwave.network.studies.calibration import calibrate, read_budget, read_drop
+    from roadwave.network.studies.calibration import calibrate, read_drop
+    from roadwave.network.studies.variants import read_budget
 
     with _naming_the_option():
         seconds = read_budget(budget)
