@@ -50,6 +50,8 @@ COORDINATE = Dimension("coordinate", "250", {"": 1.0, **LENGTH.units})
 GAIN = Dimension("gain", "80", {"": KM_H})  # veh/h per veh/km
 VEHICLES = Dimension("number of vehicles", "40 veh", {"": 1.0, "veh": 1.0})
 PLAIN = Dimension("number", "2", {"": 1.0})
+DIMENSIONS = (LENGTH, TIME, SPEED, FLOW, VOLUME, DENSITY, SHARE, VEHICLES)
+"""Between them, they have every unit."""
 
 SPELLINGS = {
     spelling: unit

@@ -12,7 +12,15 @@ import typer
 from roadwave.network.common.errors import ScenarioError, SimulationError
 from roadwave.network.common.wording import printable
 from roadwave.service.cli import server
-from roadwave.service.cli.local import calibrate, forecasts, imports, paper, study, validate
+from roadwave.service.cli.local import (
+    calibrate,
+    forecasts,
+    imports,
+    optimize,
+    paper,
+    study,
+    validate,
+)
 from roadwave.service.cli.local import runs as local
 from roadwave.service.cli.remote import compare, counts, query, report, scenarios, schedules, sweeps
 from roadwave.service.cli.remote import runs as remote
@@ -47,7 +55,14 @@ def _global_options(
 
 
 _PANELS: dict[str, tuple[Callable[..., None], ...]] = {
-    "Without a service": (server.demo, local.check, local.run, study.study, paper.paper),
+    "Without a service": (
+        server.demo,
+        local.check,
+        local.run,
+        study.study,
+        optimize.optimize,
+        paper.paper,
+    ),
     "Running the service": (server.serve, server.api, server.worker, server.scheduler),
     "Using the service": (
         remote.submit,

@@ -1,9 +1,14 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from roadwave.network.common.errors import ScenarioError
+from roadwave.network.common.wording import printable
 
 if TYPE_CHECKING:
     from roadwave.network.scenario import Scenario
@@ -27,6 +32,29 @@ Detectors = Annotated[Path, typer.Option(metavar="DIR", help="The folder of dete
 Limit = Annotated[int, typer.Option(min=1, metavar="N", help="At most this many.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, in metric units.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV, in metric units.")]
+Cores = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Use at most so many; by default all.")
+]
+DemandSpread = Annotated[
+    str | None,
+    typer.Option(metavar="SHARE", help="Standard deviation of a day's demand; by default 7%."),
+]
+IncidentRate = Annotated[
+    float | None,
+    typer.Option(min=0, metavar="R", help="Incidents per 1,000 lane-km-hours; by default 1."),
+]
+
+
+@contextmanager
+def naming_options(*arguments: str) -> Iterator[None]:
+    """Report a fault in one of these arguments of a function as one in the option of its name."""
+    try:
+        yield
+    except ScenarioError as error:
+        if (problem := error.problems[0]).field not in arguments:
+            raise
+        option = f"--{problem.field.replace('_', '-')}"
+        raise typer.BadParameter(printable(problem.cause), param_hint=option) from None
 
 
 def day_option(help: str, panel: str | None = None) -> Any:

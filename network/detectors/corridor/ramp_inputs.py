@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwave.network.common.units import DAY, HOUR
+from roadwave.network.common.units import HOUR
 from roadwave.network.detectors.corridor.layout import Corridor
 from roadwave.network.files.quantities import written_speed
 from roadwave.network.scenario import Clock, Scenario, step_means
@@ -40,19 +40,10 @@ def turn_shares(corridor: Corridor, ramp_inputs: Floats) -> dict[str, dict[str, 
 
 
 class SeriesWriter:
-    """Writes values by interval as a scenario's time series.
-
-    The keys are times of day where those are unambiguous, so that a schedule can repeat the series.
-    """
+    """Writes values by interval as a scenario's time series."""
 
     def __init__(self, clock: Clock, interval: float) -> None:
-        offsets = np.arange(0, clock.duration, interval)
-        stamps = [clock.iso(offset) or "" for offset in offsets]
-        daily = clock.duration <= DAY and len({stamp[19:] for stamp in stamps}) == 1
-        self._keys = [
-            stamp[11:19].removesuffix(":00") if daily else f"{offset:.12g} s"
-            for offset, stamp in zip(offsets, stamps, strict=True)
-        ]
+        self._keys = clock.series_keys(np.arange(0, clock.duration, interval).tolist())
 
     def flows(self, values: Floats) -> Document:
         return self._series(values, lambda flow: round(flow * HOUR))

@@ -9,10 +9,6 @@ from roadwave.network.files import quantities
 from roadwave.network.scenario.document import Findings, as_document, as_json_data, value_at
 from roadwave.network.scenario.schema import Properties
 
-_DIMENSIONS = (
-    *(quantities.LENGTH, quantities.TIME, quantities.SPEED, quantities.FLOW),
-    *(quantities.DENSITY, quantities.SHARE, quantities.VEHICLES),
-)
 _NAMES = ("id", "road", "from", "ramp", "node", "route", "detector")
 """Keys whose values may look like numbers, but are not compared as such."""
 _NOT_OF_TRAFFIC = ("name", "description", "options")
@@ -47,7 +43,7 @@ def _same(old: Any, new: Any, key: str | int) -> bool:
     """Also `1 h` and `60 min`, or an empty list and none."""
     if old == new or (old in (None, []) and new in (None, [])):
         return True
-    for dimension in () if key in _NAMES else _DIMENSIONS:
+    for dimension in () if key in _NAMES else quantities.DIMENSIONS:
         with suppress(ValueError, OverflowError):
             sizes = [quantities.read_quantity(each, dimension) for each in (old, new)]
             return math.isclose(*sizes, rel_tol=1e-12)

@@ -30,6 +30,7 @@ from roadwave.network.scenario.document.tree import (
     is_dimensionless,
     name_of,
     path_name,
+    path_step,
 )
 from roadwave.network.scenario.document.variant_findings import VariantFindings
 from roadwave.network.scenario.document.writing import is_json_name, scenario_text, write_scenario
@@ -61,6 +62,7 @@ __all__ = [
     "parse_markup",
     "parse_path",
     "path_name",
+    "path_step",
     "scenario_text",
     "value_at",
     "write_scenario",

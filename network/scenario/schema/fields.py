@@ -94,11 +94,11 @@ class _Rate(Quantity):
 
 
 class _Queue(Quantity):
-    def read(self, value: object, info: ValidationInfo) -> float:
+    def with_units(self, value: object) -> float:
         try:
             read_quantity(value, quantities.LENGTH)
         except ValueError:
-            return super().read(value, info)
+            return super().with_units(value)
         raise ValueError(
             f"is a number of vehicles, such as 40 veh, not the length {quoted(value)}; "
             "allow about 7 m of lane for each"
@@ -276,7 +276,8 @@ Headway = Annotated[float, Quantity(quantities.PLAIN, "0", "1000").single()]
 Cost = Annotated[float, Quantity(quantities.PLAIN, "0", "1e9").single()]
 CarEquivalent = Annotated[float, Quantity(quantities.PLAIN, "1", "20").single()]
 Gain = Annotated[float, Quantity(quantities.GAIN, "0", "10000").single()]
-Vehicles = Annotated[float, _Queue(quantities.VEHICLES, "0 veh", "1000000 veh").single()]
+QUEUE = _Queue(quantities.VEHICLES, "0 veh", "1000000 veh")
+Vehicles = Annotated[float, QUEUE.single()]
 Flow = Annotated[float, Quantity(quantities.FLOW, "0 veh/h", "1000000 veh/h").single()]
 Alpha = Annotated[float, Quantity(quantities.PLAIN, "0", "1000").single()]
 Beta = Annotated[float, Quantity(quantities.PLAIN, "1", "20").single()]

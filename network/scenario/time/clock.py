@@ -7,12 +7,13 @@ occurrence unless it carries a UTC offset; where it skips one, the instant of th
 import math
 import re
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from roadwave.network.common.units import HOUR, MINUTE
+from roadwave.network.common.units import DAY, HOUR, MINUTE
 from roadwave.network.common.wording import closest, quoted
 from roadwave.network.files.dates import DateReader
 from roadwave.network.files.quantities import NUMBER, parse_duration
@@ -155,6 +156,14 @@ class Clock:
             return None
         local = (self._origin + timedelta(seconds=round(offset_seconds))).astimezone(self._zone)
         return local.isoformat() if self.dated else local.time().isoformat()
+
+    def series_keys(self, offsets: Sequence[float]) -> list[str]:
+        """Times of day where those are unambiguous, so that a schedule can repeat the series."""
+        stamps = [(self.iso(offset) or "").rpartition("T")[2] for offset in offsets]
+        if self.start and self.duration <= DAY and len({stamp[8:] for stamp in stamps}) == 1:
+            return [stamp[:8].removesuffix(":00") for stamp in stamps]
+        unit, size = ("s", 1) if any(offset % MINUTE for offset in offsets) else ("min", MINUTE)
+        return [f"{offset / size:.12g} {unit}" for offset in offsets]
 
     def offset(self, text: str) -> float:
         """Seconds from the start to a written time. Raises ValueError with the cause.

@@ -1,7 +1,5 @@
 """The command that fits a corridor to its detectors."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -10,13 +8,12 @@ from typing import Annotated
 
 import typer
 
-from roadwave.network.common.errors import ScenarioError
 from roadwave.network.common.wording import printable
 from roadwave.service.cli.display.progress import load_solver, progress_bar, say, working
 from roadwave.service.cli.display.validation_text import validation_text
 from roadwave.service.cli.local.runs import make_folder
 from roadwave.service.cli.local.validate import prepare_report, write_report
-from roadwave.service.cli.options import Detectors, File, day_option, read_scenario
+from roadwave.service.cli.options import Detectors, File, day_option, naming_options, read_scenario
 
 
 def calibrate(
@@ -72,7 +69,7 @@ def calibrate(
     from roadwave.network.studies.calibration import calibrate, read_drop
     from roadwave.network.studies.variants import read_budget
 
-    with _naming_the_option():
+    with naming_options("budget", "capacity_drop", "discharge_drop"):
         seconds = read_budget(budget)
         read_drop(capacity_drop, discharge_drop)
     scenario = read_scenario(file, None)
@@ -111,14 +108,3 @@ def calibrate(
         validation = fit.validate(progress=partial(show, "Validating"))
     typer.echo(validation_text(validation))
     write_report(validation, report)
-
-
-@contextmanager
-def _naming_the_option() -> Iterator[None]:
-    """Report a fault in an argument of `roadwave.calibrate` as one in the option of that name."""
-    try:
-        yield
-    except ScenarioError as error:
-        problem = error.problems[0]
-        option = f"--{problem.field.replace('_', '-')}"
-        raise typer.BadParameter(problem.cause, param_hint=option) from None
