@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, Self
 from roadwave.network.scenario import Scenario
 from roadwave.network.scenario.checks import estimate_size
 
+_SECONDS_PER_CELL_UPDATE, _SECONDS_TO_SET_UP = 2.5e-9, 2e-3
+
 
 class Workload(NamedTuple):
     """A checked scenario's name, document and cost. Light, as a sweep may hold a thousand."""
@@ -14,6 +16,11 @@ class Workload(NamedTuple):
     cell_updates: float
     warnings: tuple[str, ...] = ()
     """Those that loading the document will not give again."""
+
+    @property
+    def seconds(self) -> float:
+        """A rough guess at the time to solve it for its totals, by which work is shared out."""
+        return _SECONDS_TO_SET_UP + _SECONDS_PER_CELL_UPDATE * self.cell_updates
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:

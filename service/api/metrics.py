@@ -39,6 +39,11 @@ class _Collector:
         yield GaugeMetricFamily("roadwave_queue_depth", "Runs that are queued.", activity.queued)
         yield GaugeMetricFamily("roadwave_runs_running", "Runs being solved.", activity.running)
         yield GaugeMetricFamily(
+            "roadwave_sweep_blocks_queued",
+            "Blocks of sweeps that are queued.",
+            activity.queued_blocks,
+        )
+        yield GaugeMetricFamily(
             "roadwave_oldest_queued_seconds",
             "Time since the oldest queued run was submitted.",
             max((now - (activity.oldest_queued or now)).total_seconds(), 0),

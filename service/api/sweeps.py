@@ -5,14 +5,14 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Annotated, Any, Self, TextIO
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Depends, Path, Query, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from roadwave.network.studies.sweeps import Rows, write_members, write_reliability
 from roadwave.service.api.dependencies import AppDatabase, AppQueue, IdempotencyKey
 from roadwave.service.api.results import TableQuery
-from roadwave.service.api.schemas import Strict
+from roadwave.service.api.schemas import RunRecord, Strict
 from roadwave.service.common.status import Status
 from roadwave.service.jobs.sweeps import Days, SweepRequest, submit
 from roadwave.service.store import sweeps
@@ -31,6 +31,7 @@ class SweepRecord(BaseModel):
     units: str
     vary: dict[str, list[Any]]
     days: Days | None
+    totals_only: bool
     status: Status
     progress: float
     size: int
@@ -97,6 +98,20 @@ def get_sweep_members(
     """Each member's values, run, status, totals and travel times."""
     rows = sweep_tables.members(database, sweep)
     return _answer(rows, query, write_members, f"{sweep.id}-members")
+
+
+@router.post("/{sweep_id}/members/{number}/run", status_code=202)
+def run_sweep_member(
+    sweep: SweepInPath,
+    number: Annotated[int, Path(ge=1, lt=2**31)],
+    database: AppDatabase,
+    queue: AppQueue,
+) -> RunRecord:
+    """Run a member in full, if only its totals were kept. Asking again gives the same run."""
+    run = sweeps.run_in_full(database, sweep, number)
+    if run.status == Status.QUEUED:
+        queue.publish(run)
+    return RunRecord.of(run)
 
 
 @router.get("/{sweep_id}/reliability", response_model=RowPage)

@@ -19,7 +19,7 @@ class Client(ForecastMethods, StudyMethods, ScheduleMethods, SweepMethods, Count
         Schedules  add_schedule, schedule, schedules, pause_schedule, resume_schedule,
                    remove_schedule, history, trend
         Sweeps     submit_sweep, wait_for_sweep, sweep, sweeps, sweep_members,
-                   sweep_reliability, cancel_sweep, delete_sweep
+                   sweep_reliability, run_sweep_member, cancel_sweep, delete_sweep
         Counts     add_counts, counts, stations, remove_counts
         Forecasts  latest_forecast, scores, replay, forecast, forecast_travel_times,
                    forecast_queues

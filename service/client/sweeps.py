@@ -35,6 +35,7 @@ class SweepMethods(Connection):
         incident_rate: float | None = None,
         key: str | None = None,
         time_limit: str | None = None,
+        totals_only: bool = False,
     ) -> dict[str, Any]:
         """Queue a run for each combination of values, on each of some random days.
 
@@ -50,6 +51,8 @@ class SweepMethods(Connection):
             incident_rate: Incidents per 1,000 lane-kilometre-hours. By default 1.
             key: An idempotency key, as for `submit`.
             time_limit: The longest that solving each member may take. By default 4 h.
+            totals_only: Store each member's totals and travel times, but no run. That is many times
+                faster, and allows 100,000 members. `run_sweep_member` runs any of them in full.
 
         Returns:
             The sweep, as `sweep` gives it. Pass its `id` to `wait_for_sweep`.
@@ -72,6 +75,7 @@ class SweepMethods(Connection):
         body = scenario_body(scenario, set) | as_document(
             {"vary": grid, "days": given or None, "time_limit": time_limit}
         )
+        body |= {"totals_only": True} if totals_only else {}
         headers = key_header(key)
         return self._request("POST", "/sweeps", json=body, headers=headers, timeout=_WHOLE_SWEEP)
 
@@ -82,8 +86,8 @@ class SweepMethods(Connection):
             sweep_id: The sweep's id.
 
         Returns:
-            A dictionary with `id`, `scenario`, `vary`, `days`, `status`, `progress` (0 to 1),
-            `size`, and `counts`: the number of members in each state.
+            A dictionary with `id`, `scenario`, `vary`, `days`, `totals_only`, `status`,
+            `progress` (0 to 1), `size`, and `counts`: the number of members in each state.
 
         Raises:
             ServiceError: There is no such sweep.
@@ -148,6 +152,21 @@ class SweepMethods(Connection):
             ServiceError: There is no such sweep.
         """
         return self._rows(f"{path_of('sweep', sweep_id)}/members")
+
+    def run_sweep_member(self, sweep_id: str, member: int) -> dict[str, Any]:
+        """Queue a full run of one member of a sweep that keeps totals only.
+
+        Args:
+            sweep_id: The sweep's id.
+            member: The member's number, from 1.
+
+        Returns:
+            The run, as `run` gives it. If the member has one already, it is that one.
+
+        Raises:
+            ServiceError: There is no such sweep or member.
+        """
+        return self._request("POST", f"{path_of('sweep', sweep_id)}/members/{int(member)}/run")
 
     def sweep_reliability(self, sweep_id: str) -> list[dict[str, Any]]:
         """Read travel-time reliability, over all the days that have succeeded.

@@ -9,7 +9,7 @@ from typing import Self
 from sqlalchemy.exc import SQLAlchemyError
 
 from roadwave.network.common.errors import SimulationError
-from roadwave.service.store.attempts import Attempt, SupersededError
+from roadwave.service.store.claims import Claim, SupersededError
 
 DEFAULT_TIME_LIMIT_S = 4 * 3600
 _BEAT_EVERY_S = 0.5
@@ -20,9 +20,9 @@ _log = logging.getLogger(__name__)
 class Heartbeat:
     """Writes heartbeats from a thread, so that they go on during compiling, meshing and storing."""
 
-    def __init__(self, attempt: Attempt) -> None:
+    def __init__(self, attempt: Claim) -> None:
         self._attempt = attempt
-        self._progress = 0.0
+        self._progress, self._part = 0.0, (0, 1)
         self._began = time.monotonic()
         self._superseded, self._done = Event(), Event()
         self._thread = Thread(target=copy_context().run, args=(self._beat,), daemon=True)
@@ -35,9 +35,13 @@ class Heartbeat:
         self._done.set()
         self._thread.join()
 
+    def begin(self, done: int, parts: int) -> None:
+        """Start the next of a job's parts, each of which has the whole time limit."""
+        self._part, self._began = (done, parts), time.monotonic()
+
     def report(self, progress: float) -> None:
         """For the solver to call between chunks. Raises if the run must not go on."""
-        self._progress = progress
+        self._progress = (self._part[0] + progress) / self._part[1]
         if self._superseded.is_set():
             raise SupersededError
         limit = self._attempt.time_limit or DEFAULT_TIME_LIMIT_S

@@ -1,4 +1,4 @@
-"""The sending side of the queue. A message holds a run's id and nothing else."""
+"""The sending side of the queue. A message holds the id of a run or of a sweep's block."""
 
 import json
 import logging
@@ -8,11 +8,11 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from roadwave.network.scenario import Scenario
-from roadwave.service.store import runs
+from roadwave.service.store import claims, runs
 from roadwave.service.store.database import Database
-from roadwave.service.store.models import Run
+from roadwave.service.store.models import Job, Run
 
-SOLVE_TASK = "roadwave.solve"
+SOLVE_TASK, BLOCK_TASK = "roadwave.solve", "roadwave.solve_block"
 
 _log = logging.getLogger(__name__)
 _BROKER_ERRORS = (OperationalError, RedisError, OSError)
@@ -62,33 +62,34 @@ class RunQueue:
         self.publish(run)
         return run
 
-    def publish(self, run: Run) -> bool:
+    def publish(self, job: Job) -> bool:
         """Wake a worker, and say whether Redis took the message.
 
-        A duplicate is harmless, as only one claim of the run succeeds. After a failure,
+        A duplicate is harmless, as only one claim of the job succeeds. After a failure,
         `resend_lost` sends the message again.
         """
+        task = SOLVE_TASK if isinstance(job, Run) else BLOCK_TASK
         try:
             self._celery.send_task(
-                SOLVE_TASK, [run.id], task_id=run.id, priority=run.priority, ignore_result=True
+                task, [job.id], task_id=job.id, priority=job.priority, ignore_result=True
             )
         except _BROKER_ERRORS as error:
-            _log.warning("run %s is stored, but Redis did not take its message: %s", run.id, error)
+            _log.warning("run %s is stored, but Redis did not take its message: %s", job.id, error)
             return False
         return True
 
     def resend_lost(self) -> None:
-        """Publish each queued run whose message Redis does not hold."""
-        waiting = runs.queued(self._database)
+        """Publish each queued job whose message Redis does not hold."""
+        waiting = claims.queued(self._database)
         try:
             held = self._ids_in_redis() if waiting else set()
         except _BROKER_ERRORS as error:
             _log.warning("%d runs are waiting for Redis: %s", len(waiting), error)
             return
-        # Redis is asked between two readings, since a run leaves it just before it is claimed.
-        lost = {run.id for run in waiting} - held
-        for run in runs.queued(self._database) if lost else ():
-            if run.id in lost and not self.publish(run):
+        # Redis is asked between two readings, since a job leaves it just before it is claimed.
+        lost = {job.id for job in waiting} - held
+        for job in claims.queued(self._database) if lost else ():
+            if job.id in lost and not self.publish(job):
                 return
 
     def is_reachable(self) -> bool:

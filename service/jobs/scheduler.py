@@ -14,7 +14,7 @@ from roadwave.service.common.settings import Settings, lost_after
 from roadwave.service.jobs.queue import RunQueue, create_celery
 from roadwave.service.jobs.scheduling.firing import fire_due
 from roadwave.service.jobs.scoring import score_outdated
-from roadwave.service.store import attempts
+from roadwave.service.store import claims
 from roadwave.service.store.database import Database
 from roadwave.service.store.forecasts import records
 
@@ -48,7 +48,7 @@ def run_scheduler(settings: Settings) -> None:
 
 def recover(database: Database, queue: RunQueue, silence: timedelta) -> None:
     """Requeue the runs of workers that went silent, and resend messages that Redis lost."""
-    for run in attempts.reclaim_silent(database, silence):
+    for run in claims.reclaim_silent(database, silence):
         with about_run(run.id):
             _log.warning(
                 "attempt %d on %s went silent; now %s", run.attempt, run.worker, run.status

@@ -1,22 +1,28 @@
-"""What a worker does with a run's id: claim the run, simulate it and store the result."""
+"""What a worker does with a job's id: claim the job, simulate it and store the result."""
 
 import logging
 import math
 import time
 from collections.abc import Callable
+from typing import TypeVar
 
 from sqlalchemy.exc import OperationalError
 
 from roadwave.network.common.errors import ScenarioError, SimulationError
 from roadwave.network.common.measures import round_text
 from roadwave.network.simulation import run
+from roadwave.network.studies.sweeps import MemberSolver, SolvedMember
 from roadwave.service.common.settings import solver_threads
 from roadwave.service.jobs import forecasts
 from roadwave.service.jobs.heartbeat import Heartbeat
-from roadwave.service.store import attempts
-from roadwave.service.store.attempts import Attempt, SupersededError
+from roadwave.service.store import attempts, sweep_blocks
+from roadwave.service.store.attempts import Attempt
+from roadwave.service.store.claims import Claim, SupersededError
 from roadwave.service.store.database import Database
 from roadwave.service.store.forecasts.records import PackedForecast
+from roadwave.service.store.sweep_blocks import BlockAttempt
+
+AnyClaim = TypeVar("AnyClaim", bound=Claim)
 
 _log = logging.getLogger(__name__)
 _RETRY_FOR_S = 15
@@ -24,28 +30,31 @@ _RETRY_FOR_S = 15
 
 def solve(database: Database, run_id: str) -> None:
     """Claim the run, simulate it, and store its result or the reason why there is none."""
+    _work_on(lambda: attempts.claim(database, run_id), _simulate)
+
+
+def solve_block(database: Database, block_id: str) -> None:
+    """Likewise for the members of a sweep's block, whose totals alone are stored."""
+    _work_on(lambda: sweep_blocks.claim(database, block_id), _simulate_members)
+
+
+def _work_on(
+    claim: Callable[[], AnyClaim | None], work: Callable[[AnyClaim, Heartbeat], None]
+) -> None:
     try:
-        if attempt := attempts.claim(database, run_id):
+        if attempt := claim():
             _log.info("attempt %d started", attempt.number)
             with Heartbeat(attempt) as heartbeat:
-                _simulate_and_store(attempt, heartbeat)
+                _store_any_failure(attempt, lambda: work(attempt, heartbeat))
     except SupersededError:
         _log.info("stopped: the run was cancelled, deleted or given to another worker")
     except OperationalError as error:
         _log.warning("left to be sent again, as the database is out of reach: %s", error.orig)
 
 
-def _simulate_and_store(attempt: Attempt, heartbeat: Heartbeat) -> None:
+def _store_any_failure(attempt: Claim, work: Callable[[], None]) -> None:
     try:
-        result = run(
-            attempt.document,
-            progress=heartbeat.report,
-            threads=solver_threads(),
-            on_round=_log_round,
-        )
-        heartbeat.report(1.0)
-        forecast = _forecast(attempt)
-        _with_retries(lambda: attempt.succeed(result, forecast))
+        work()
     except (SupersededError, OperationalError):
         raise
     except Exception as error:
@@ -55,6 +64,28 @@ def _simulate_and_store(attempt: Attempt, heartbeat: Heartbeat) -> None:
         return
     _log.warning("failed: %s", reason)
     _with_retries(lambda: attempt.fail(reason))
+
+
+def _simulate(attempt: Attempt, heartbeat: Heartbeat) -> None:
+    threads = solver_threads()
+    result = run(attempt.document, progress=heartbeat.report, threads=threads, on_round=_log_round)
+    heartbeat.report(1.0)
+    forecast = _forecast(attempt)
+    _with_retries(lambda: attempt.succeed(result, forecast))
+
+
+def _simulate_members(attempt: BlockAttempt, heartbeat: Heartbeat) -> None:
+    members = sweep_blocks.members_of(attempt.sweep, attempt.document)
+    solver, solved = MemberSolver(members, attempt.warnings), list[SolvedMember]()
+    for index in attempt.indices:
+        heartbeat.begin(len(solved), len(attempt.indices))
+        try:
+            solved.append(solver(index, heartbeat.report))
+        except SupersededError:
+            raise
+        except Exception as error:  # whatever it is, it must stop no other member
+            solved.append(SolvedMember.failed(members.describe(index), _reason(error)))
+    _with_retries(lambda: attempt.succeed(solved))
 
 
 def _forecast(attempt: Attempt) -> PackedForecast | None:

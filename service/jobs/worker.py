@@ -1,4 +1,4 @@
-"""The Celery worker and its one task."""
+"""The Celery worker and its tasks."""
 
 import gc
 from functools import cache
@@ -9,8 +9,8 @@ from celery import bootsteps, shared_task, signals
 from roadwave.network.simulation import compile_solver
 from roadwave.service.common.logs import about_run, configure_logging
 from roadwave.service.common.settings import Settings, solver_threads
-from roadwave.service.jobs.queue import SOLVE_TASK, create_celery
-from roadwave.service.jobs.solve import solve
+from roadwave.service.jobs.queue import BLOCK_TASK, SOLVE_TASK, create_celery
+from roadwave.service.jobs.solve import solve, solve_block
 from roadwave.service.store.database import Database
 
 _ALIVE_EVERY_S = 5
@@ -44,6 +44,12 @@ def work(redis_url: str, processes: int) -> int:
 def solve_task(run_id: str) -> None:
     with about_run(run_id):
         solve(_database(), run_id)
+
+
+@shared_task(name=BLOCK_TASK)  # type: ignore[untyped-decorator]
+def block_task(block_id: str) -> None:
+    with about_run(block_id):
+        solve_block(_database(), block_id)
 
 
 @signals.setup_logging.connect  # type: ignore[untyped-decorator]

@@ -15,6 +15,8 @@ from roadwave.service.store.queries import sweep_tables
 
 router = APIRouter(prefix="/sweeps")
 
+_MOST_ROWS = 2000
+
 
 @router.get("")
 def sweeps_page(
@@ -53,7 +55,7 @@ def sweep_page(
         request,
         "sweeps/detail.html",
         sweep=record,
-        members=rows,
+        members=rows[:_MOST_ROWS],
         measures={name: each.title(system) for name, each in measures.items()},
         measure=measure,
         has_bounds=any(map(chosen.is_lower_bound, stored)),

@@ -17,7 +17,7 @@ from roadwave.service.server.app import create_app
 from roadwave.service.server.parts import Part, child_process
 from roadwave.service.server.redis_server import redis_server
 from roadwave.service.server.web_server import listen, url_of, web_server
-from roadwave.service.store import attempts
+from roadwave.service.store import claims
 from roadwave.service.store.database import Database
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -58,7 +58,7 @@ def running_stack(
         if redis_url is None:
             redis, redis_url = enter(redis_server(settings.home))
             parts.append(redis)
-            attempts.release_all(database)  # no worker but ours can reach this Redis
+            claims.release_all(database)  # no worker but ours can reach this Redis
         queue = enter(closing(RunQueue(database, redis_url)))
         if not queue.is_reachable():
             raise ServiceError("the Redis server at ROADWAVE_REDIS_URL does not answer")

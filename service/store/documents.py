@@ -40,6 +40,6 @@ def store_all(session: Session, documents: Sequence[dict[str, Any]]) -> list[str
 
 
 def forget_if_unused(session: Session, key: str) -> None:
-    """Delete a document, unless a foreign key shows that a run or revision still uses it."""
+    """Delete a document, unless a foreign key shows that a run, sweep or revision still uses it."""
     with suppress(IntegrityError), session.begin_nested():
         session.execute(delete(Document).filter_by(hash=key))

@@ -1,4 +1,4 @@
-"""Creating, finding, cancelling and deleting runs. `attempts.py` has a worker's claim of one."""
+"""Creating, finding, cancelling and deleting runs. `claims.py` has a worker's claim of one."""
 
 import math
 from collections.abc import Sequence
@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy import delete, select
 from sqlalchemy.exc import IntegrityError
-from sqlalchemy.orm import Session, load_only
+from sqlalchemy.orm import Session
 
 from roadwave.network.scenario import Scenario, Workload
 from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.common.ids import unused_ids
 from roadwave.service.common.status import Status
-from roadwave.service.store import documents
+from roadwave.service.store import claims, documents
 from roadwave.service.store.database import Database
 from roadwave.service.store.models import Document, Run
 
@@ -62,7 +62,7 @@ def add_all(session: Session, workloads: Sequence[Workload], options: RunOptions
             attempt=0,
             progress=0.0,
             created_at=datetime.now(UTC),
-            priority=_priority(workload.cell_updates, options.batch),
+            priority=priority_of(workload.cell_updates, options.batch),
             warnings=[*workload.warnings, *(options.warnings or ())] or None,
             **stored,
         )
@@ -111,18 +111,11 @@ def document_of(database: Database, run: Run) -> dict[str, Any]:
 def cancel(database: Database, run_id: str) -> Run:
     """Cancel a run. Doing so twice is harmless, but one that succeeded or failed is an error."""
     with database.write() as session:
-        cancel_where(session, Run.id == run_id)
+        claims.cancel_where(session, Run, Run.id == run_id)
     run = get(database, run_id)
     if run.status != Status.CANCELLED:
         raise ConflictError.about("", f"run {run_id} has already {run.status}")
     return run
-
-
-def cancel_where(session: Session, chosen: ColumnElement[bool]) -> int:
-    """Cancel those of the chosen runs that have not ended, and say how many they were."""
-    unfinished = update(Run).where(chosen, Run.status.in_([Status.QUEUED, Status.RUNNING]))
-    cancelled = unfinished.values(status=Status.CANCELLED, finished_at=datetime.now(UTC))
-    return len(session.scalars(cancelled.returning(Run.number)).all())
 
 
 def remove(session: Session, run_id: str) -> None:
@@ -131,14 +124,7 @@ def remove(session: Session, run_id: str) -> None:
         documents.forget_if_unused(session, key)
 
 
-def queued(database: Database) -> list[Run]:
-    """Oldest first, with only what a message needs."""
-    query = select(Run).filter_by(status=Status.QUEUED).order_by(Run.number)
-    with database.read() as session:
-        return list(session.scalars(query.options(load_only(Run.id, Run.priority))))
-
-
-def _priority(cell_updates: float, batch: bool) -> int:
+def priority_of(cell_updates: float, batch: bool) -> int:
     """From 0, which goes first, to 9: small runs before large ones, and batch runs last."""
     size_class = min(max(math.ceil(math.log10(cell_updates / _SMALL_RUN)), 0), _SIZE_CLASSES - 1)
     return size_class + _SIZE_CLASSES * batch

@@ -1,21 +1,23 @@
-"""Sweeps: created with all their runs, followed, cancelled and deleted."""
+"""Sweeps: created with all their runs or blocks, followed, cancelled and deleted."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, func, insert, select
 from sqlalchemy.orm import Session
 
 from roadwave.network.common.changes import recorded
+from roadwave.network.scenario import Workload
 from roadwave.network.studies.sweeps import Member
 from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.common.ids import unused_ids
 from roadwave.service.common.status import Status
-from roadwave.service.store import runs
+from roadwave.service.store import claims, documents, runs, sweep_blocks
 from roadwave.service.store.database import Database
-from roadwave.service.store.models import Run, Sweep, SweepMember
+from roadwave.service.store.models import Document, Run, Sweep, SweepBlock, SweepMember
 
 DELETED = "deleted"
 """The status of a member whose run is gone."""
@@ -32,35 +34,113 @@ class SweepProgress:
     finished_at: datetime | None
 
 
+class _Group(NamedTuple):
+    """Members that are in the same state. It is None where their runs are gone."""
+
+    status: str | None
+    members: int
+    progress: float
+    last_end: datetime | None
+
+
 def create(
-    database: Database, sweep: Sweep, members: Sequence[Member], options: runs.RunOptions
+    database: Database,
+    sweep: Sweep,
+    planned: Sequence[tuple[Member, Workload]],
+    options: runs.RunOptions,
 ) -> list[Run]:
     """Commit the sweep and the runs of all its members together."""
+    members, workloads = zip(*planned, strict=True)
     with database.write() as session:
-        (sweep.id,) = unused_ids(session, Sweep.id, 1)
-        sweep.created_at = datetime.now(UTC)
-        session.add(sweep)
-        session.flush()
-        added = runs.add_all(
-            session, [one.workload for one in members], replace(options, batch=True)
-        )
+        _add(session, sweep)
+        added = runs.add_all(session, workloads, replace(options, batch=True))
         for member, run in zip(members, added, strict=True):
-            run.changes = recorded((options.changes or {}) | member.values) or None
-        session.add_all(
-            SweepMember(
-                sweep_number=sweep.number,
-                number=number,
-                option=member.option,
-                changes=member.values,
-                day=member.day,
-                demand_factor=member.demand_factor,
-                incidents=member.incidents,
-                run_number=run.number,
-            )
-            for number, (member, run) in enumerate(zip(members, added, strict=True), start=1)
-        )
-        session.refresh(sweep)
+            run.changes = _changes(options.changes, member)
+        _add_members(session, sweep, members, [run.number for run in added])
     return added
+
+
+def create_in_blocks(
+    database: Database,
+    sweep: Sweep,
+    base: Workload,
+    planned: Sequence[tuple[Member, float]],
+    time_limit: float | None,
+) -> list[SweepBlock]:
+    """Commit a sweep of totals only. `planned` has each member with its cell updates."""
+    members, costs = zip(*planned, strict=True)
+    with database.write() as session:
+        _add(session, sweep)
+        _add_members(session, sweep, members, [None] * len(members))
+        return sweep_blocks.add(session, sweep, base, costs, time_limit)
+
+
+def _add(session: Session, sweep: Sweep) -> None:
+    (sweep.id,) = unused_ids(session, Sweep.id, 1)
+    sweep.created_at = datetime.now(UTC)
+    session.add(sweep)
+    session.flush()
+    session.refresh(sweep)
+
+
+def _add_members(
+    session: Session, sweep: Sweep, members: Sequence[Member], run_numbers: Sequence[int | None]
+) -> None:
+    rows = [
+        {
+            "sweep_number": sweep.number,
+            "number": member.number,
+            "option": member.option,
+            "changes": member.values,
+            "day": member.day,
+            "demand_factor": member.demand_factor,
+            "incidents": member.incidents,
+            "run_number": run_number,
+        }
+        for member, run_number in zip(members, run_numbers, strict=True)
+    ]
+    session.execute(insert(SweepMember), rows)
+
+
+def _changes(of_all: Mapping[str, Any] | None, member: Member) -> dict[str, Any] | None:
+    return recorded({**(of_all or {}), **member.values}) or None
+
+
+def run_in_full(database: Database, sweep: Sweep, number: int) -> Run:
+    """A member's run, which is queued now if it has none that may yet give a result."""
+    with database.read() as session:
+        if run := _usable_run(session, sweep, number):
+            return run
+        block = session.scalars(
+            select(SweepBlock).filter_by(sweep_number=sweep.number).limit(1)
+        ).one()
+        document = session.get_one(Document, block.document_hash).content
+    member, scenario = sweep_blocks.members_of(sweep, document).load(number - 1)
+    workload = Workload.of(scenario)._replace(warnings=tuple(block.warnings or ()))
+    options = runs.RunOptions(
+        sweep.saved_scenario,
+        sweep.revision,
+        time_limit=block.time_limit,
+        changes=_changes(sweep.changes, member),
+    )
+    with database.write() as session:
+        _find(session, sweep.id, lock=True)
+        if not (run := _usable_run(session, sweep, number)):  # another request may have been faster
+            (run,) = runs.add_all(session, [workload], options)
+            session.get_one(SweepMember, (sweep.number, number)).run_number = run.number
+            session.refresh(run)
+    return run
+
+
+def _usable_run(session: Session, sweep: Sweep, number: int) -> Run | None:
+    """None only in a sweep of totals, which alone keeps what is needed to make another."""
+    if not (member := session.get(SweepMember, (sweep.number, number))):
+        raise NotFoundError.about("", f"sweep {sweep.id} has no member {number}")
+    run = session.get(Run, member.run_number) if member.run_number else None
+    if not (run or sweep.totals_only):
+        raise ConflictError.about("", f"the run of member {number} has been deleted")
+    is_lost = run and run.status in (Status.FAILED, Status.CANCELLED)
+    return None if is_lost and sweep.totals_only else run
 
 
 def find_by_idempotency_key(
@@ -94,16 +174,11 @@ def newest(database: Database, limit: int, cursor: int | None) -> tuple[list[Swe
 
 def progress_of(database: Database, sweep: Sweep) -> SweepProgress:
     """Count a sweep's members by state. It has succeeded once all have ended, one with a result."""
-    query = (
-        select(Run.status, func.count(), func.sum(Run.progress), func.max(Run.finished_at))
-        .select_from(SweepMember)
-        .outerjoin(Run)
-        .where(SweepMember.sweep_number == sweep.number)
-        .group_by(Run.status)
-    )
     with database.read() as session:
-        groups = session.execute(query).all()
-    counts = Counter({status or DELETED: count for status, count, *_ in groups})
+        groups = (_blocks_by_status if sweep.totals_only else _runs_by_status)(session, sweep)
+    counts = Counter[str]()
+    for status, count, *_ in groups:
+        counts[status or DELETED] += count
     size, unfinished = counts.total(), counts[Status.QUEUED] + counts[Status.RUNNING]
     under_way = sum(progress for status, _, progress, _ in groups if status == Status.RUNNING)
     if unfinished:
@@ -122,14 +197,45 @@ def progress_of(database: Database, sweep: Sweep) -> SweepProgress:
     )
 
 
+def _runs_by_status(session: Session, sweep: Sweep) -> list[_Group]:
+    query = (
+        select(Run.status, func.count(), func.sum(Run.progress), func.max(Run.finished_at))
+        .select_from(SweepMember)
+        .outerjoin(Run)
+        .where(SweepMember.sweep_number == sweep.number)
+        .group_by(Run.status)
+    )
+    return [_Group._make(row) for row in session.execute(query)]
+
+
+def _blocks_by_status(session: Session, sweep: Sweep) -> list[_Group]:
+    block = SweepBlock
+    sums = map(func.sum, (block.size, block.failed, block.size * block.progress))
+    query = select(block.status, *sums, func.max(block.finished_at)).group_by(block.status)
+    return [
+        group
+        for status, size, failed, progress, end in session.execute(
+            query.where(block.sweep_number == sweep.number)
+        )
+        for group in (
+            _Group(status, size - failed, progress, end),
+            _Group(Status.FAILED, failed, 0, end),
+        )
+    ]
+
+
 def cancel(database: Database, sweep_id: str) -> Sweep:
     """Cancel the unfinished members. The others keep their results. Doing so twice is harmless."""
     with database.write() as session:
         sweep = _find(session, sweep_id, lock=True)
         own = select(SweepMember.run_number).filter_by(sweep_number=sweep.number)
-        if runs.cancel_where(session, Run.number.in_(own)):
+        of_runs = claims.cancel_where(session, Run, Run.number.in_(own))
+        of_blocks = claims.cancel_where(
+            session, SweepBlock, SweepBlock.sweep_number == sweep.number
+        )
+        if of_blocks or (of_runs and not sweep.totals_only):
             sweep.cancelled_at = datetime.now(UTC)
-        elif sweep.cancelled_at is None:
+        elif not (of_runs or sweep.cancelled_at):
             raise ConflictError.about("", f"sweep {sweep_id} has already ended")
     return sweep
 
@@ -142,6 +248,9 @@ def remove(database: Database, sweep_id: str) -> None:
         # In the order in which `documents.store_all` locks them.
         for run_id in session.scalars(own.order_by(Run.document_hash)).all():
             runs.remove(session, run_id)
+        blocks = delete(SweepBlock).filter_by(sweep_number=sweep.number)
+        for key in set(session.scalars(blocks.returning(SweepBlock.document_hash))):
+            documents.forget_if_unused(session, key)
         session.execute(delete(Sweep).filter_by(number=sweep.number))
 
 

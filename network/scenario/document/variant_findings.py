@@ -80,7 +80,7 @@ class VariantFindings(Findings):
             self.steps += last.steps
             return last.result
 
-        document.read = read = {}
+        document.read = read = dict[str, object]()
         warnings, inherited, steps = len(self.warnings), set(self.inherited), self.steps
         result = work(*args, **keywords)
         document.read = {}

@@ -5,7 +5,7 @@ from time import monotonic
 from typing import Any
 
 from roadwave.network.common.errors import ScenarioError, SimulationError
-from roadwave.network.scenario import Scenario, adjusted, reading_warnings
+from roadwave.network.scenario import Scenario, Workload, adjusted, reading_warnings
 from roadwave.network.simulation import compile_solver
 from roadwave.network.studies.optimisation.gains import gain_on, gain_warnings
 from roadwave.network.studies.optimisation.metering import Meters
@@ -15,7 +15,7 @@ from roadwave.network.studies.optimisation.result import Optimization
 from roadwave.network.studies.optimisation.search import NO_RESULT, Search
 from roadwave.network.studies.optimisation.trials import OWN_DAY, Fault, Task, Trial, Trials
 from roadwave.network.studies.sweeps import RandomDays
-from roadwave.network.studies.variants import Cores, expected_seconds
+from roadwave.network.studies.variants import Cores
 from roadwave.solver.arrays import Floats
 
 _UNSEEN_DAYS, _FEWEST_UNSEEN_DAYS, _UNSEEN_SHARE = 100, 5, 0.1
@@ -42,9 +42,10 @@ class Campaign:
         self._trials = Trials(base, days, measure)
         compile_solver(scenario=base)
         self._budget, self._progress, self._began = budget, progress, monotonic()
-        self._runs, self._may_stop = 0, lambda: False
+        self._runs = 0
+        self._may_stop: Callable[[], bool] = lambda: False
 
-        fitting = int(_UNSEEN_SHARE * budget / (2 * expected_seconds(base)))
+        fitting = int(_UNSEEN_SHARE * budget / (2 * Workload.of(base).seconds))
         unseen = min(max(fitting, _FEWEST_UNSEEN_DAYS), _UNSEEN_DAYS)
         first = (searched_days or 0) + 1
         self._days = range(1, first) if searched_days else range(OWN_DAY, OWN_DAY + 1)
@@ -70,7 +71,7 @@ class Campaign:
         changes = problem.changes(best, with_idle=True)
         scenario = adjusted(self._base, changes)
         plans = {each.get("ramp"): each.get("rate") for each in changes.get("controls", ())}
-        summary = {
+        summary: dict[str, Any] = {
             "scenario": scenario.name,
             "units": scenario.units,
             "measure": self._measure,

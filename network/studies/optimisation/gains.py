@@ -32,6 +32,10 @@ def gain_on(
     befores, afters = zip(*pairs.values(), strict=True)
     gains = [before.value - after.value for before, after in pairs.values()]
     least = [_SAME * abs(before.value) for before in befores]
+
+    def days_over(trials: Sequence[Trial]) -> int:
+        return sum(excess > 0 for excess in map(limit.excess, trials, pairs))
+
     return {
         "days": len(pairs),
         "before": fmean(trial.value for trial in befores),
@@ -40,12 +44,7 @@ def gain_on(
         "margin": _margin(gains),
         "better": sum(gain > small for gain, small in zip(gains, least, strict=True)),
         "worse": sum(gain < -small for gain, small in zip(gains, least, strict=True)),
-        "over_limit": {
-            name: sum(
-                limit.excess(trial, day) > 0 for day, trial in zip(pairs, trials, strict=True)
-            )
-            for name, trials in (("before", befores), ("after", afters))
-        },
+        "over_limit": {"before": days_over(befores), "after": days_over(afters)},
         "totals": {"before": _mean_totals(befores), "after": _mean_totals(afters)},
         "longest_queues_veh": {
             ramp: max(trial.queues[ramp] for trial in afters) for ramp in meters.ramps
@@ -66,11 +65,8 @@ def gain_warnings(summary: Mapping[str, Any], unseen_days: int) -> Iterator[str]
         excuse = ", whose own meters pass the limit" * bool(searched["over_limit"]["before"])
         yield f"nothing that was tried is better than the scenario as it stands{excuse}"
     elif unseen and unseen["gain"] <= (unseen["margin"] or 0.0):
-        verdict = (
-            "is worse than before"
-            if unseen["gain"] < -(unseen["margin"] or 0.0)
-            else "gains no more than chance"
-        )
+        is_worse = unseen["gain"] < -(unseen["margin"] or 0.0)
+        verdict = "is worse than before" if is_worse else "gains no more than chance"
         more = "more random days" if summary["on_random_days"] else "random days"
         yield f"on unseen days the result {verdict}; for a sturdier one, search over {more}"
     for figures, days in (searched, "searched"), (unseen, "unseen"):

@@ -85,8 +85,8 @@ class _Observed(NamedTuple):
     def of(cls, trials: Trials, ramps: list[str], tasks: Sequence[Task]) -> "_Observed":
         flows, queues = [], []
         for solved in map(trials.solve, tasks):
-            for found, column in (flows, "flow_veh_h"), (queues, "queue_veh"):
-                found.append(list(map(by_ramp(solved, column).get, ramps)))
+            flows.append(list(map(by_ramp(solved, "flow_veh_h").__getitem__, ramps)))
+            queues.append(list(map(by_ramp(solved, "queue_veh").__getitem__, ramps)))
         held = np.array(queues) > _HELD
         flow = np.average(flows, axis=0, weights=held | ~held.any(axis=0))
         return cls([0.0, *solved.engine.system.records.end[:-1].tolist()], flow, held.mean(axis=0))

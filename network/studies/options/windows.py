@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,20 +11,12 @@ from roadwave.network.common.errors import ScenarioError
 from roadwave.network.common.units import DAY, HOUR, KM
 from roadwave.network.common.wording import quoted
 from roadwave.network.files.quantities import LENGTH, read_quantity, written_duration
-from roadwave.network.scenario import BASE, Scenario, find_zone, load, partial_profile
+from roadwave.network.scenario import BASE, Scenario, load, partial_profile
 from roadwave.solver.arrays import Flags, Floats
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
-_MARGINS, _CONGESTED_MARGINS = (2 * HOUR, 6 * HOUR), (12 * HOUR, 12 * HOUR)
-"""Each try starts so long before the closure, and goes on so long after it. Where queues form
-anyway, those of earlier hours must be there, and the closure's may join later ones."""
-_UNDATED_MONDAY = date(2001, 1, 8)
 _TIMING = ("start", "end", "duration", "days")
-_QUEUE_DENSITY = 0.6
-"""As a share of the jam density. It turns vehicles that wait to enter into a length of queue."""
-_STILL_WAITING = 1.0
-"""Vehicles. With so many more left at the end, the closure's delay is not complete."""
 
 
 class Limits(NamedTuple):
@@ -133,79 +125,23 @@ def find_windows(
     closure: ChartedClosure, limits: Limits, progress: Callable[[float], object]
 ) -> Windows:
     """Two runs for each hour, with and without the closure. Hours with like inputs share them."""
-    from roadwave.network.simulation import run
+    from roadwave.network.studies.options.hourly import HourlyTries  # which loads the solver
 
-    congested = bool(run(closure.without).bottlenecks)
-    lead_in, draining = _CONGESTED_MARGINS if congested else _MARGINS
-    clock, tried = closure.without.clock, list[tuple[object, tuple[float, float, bool]]]()
-    monday = (
-        clock.begins.date() - timedelta(days=clock.weekday(0)) if clock.dated else _UNDATED_MONDAY
-    )
-    zone = clock.timezone if clock.dated else "UTC"
-    found = np.zeros((3, len(WEEKDAYS), 24))
-    for day, hour in np.ndindex(found.shape[1:]):
-        start = datetime.combine(monday + timedelta(days=day), time(hour))
-        without = _around(closure, start, zone, lead_in, draining)
-        inputs = (
-            without.timeline,
-            without.trips,
-            without.trip_profile,
-            without.restrictions,
-            without.meters,
-            without.alineas,
-            without.signals,
-            without.roads,
-        )
-        known = next((result for other, result in tried if other == inputs), None)
-        if known is None:
-            tried.append((inputs, known := _added_by(closure, without, lead_in)))
-        found[:, day, hour] = known
-        progress((24 * day + hour + 1) / found[0].size)
+    tries = HourlyTries(closure.without, closure.event, closure.duration)
+    found = np.array(tries.over_the_week(progress)).T.reshape(3, len(WEEKDAYS), 24)
 
     notes = []
     if covered := partial_profile(closure.without):
         hours = "{:%H:%M} to {:%H:%M}".format(*covered)
         notes.append(f"demand is given for {hours} only, and its last values hold outside that")
-    if congested:
+    if tries.congested:
         notes.append("queues form without this closure too, and only what it adds to them counts")
     if found[2].any():
-        notes.append(f"≥ marks a queue that still stands {draining / HOUR:g} h after the closure")
+        hours = f"{tries.draining / HOUR:g} h"
+        notes.append(f"≥ marks a queue that still stands {hours} after the closure")
     if (found == found[:, :1]).all():
         notes.append("every day has the same demand in this scenario, weekends too")
     return Windows(closure, limits, found[0], found[1], found[2] > 0, notes)
-
-
-def _around(
-    closure: ChartedClosure, start: datetime, zone: str, lead_in: float, draining: float
-) -> Scenario:
-    begins = datetime.fromtimestamp(
-        start.replace(tzinfo=find_zone(zone)).timestamp() - lead_in, find_zone(zone)
-    )
-    period = written_duration(lead_in + closure.duration + draining)
-    clock = {"start": begins.isoformat(), "timezone": zone, "duration": period, "warm_up": None}
-    return load(closure.without.document | clock | {"output": {"interval": "5 min"}})
-
-
-def _added_by(
-    closure: ChartedClosure, without: Scenario, lead_in: float
-) -> tuple[float, float, bool]:
-    from roadwave.network.simulation import run
-
-    timing = {"start": written_duration(lead_in), "duration": written_duration(closure.duration)}
-    closed = load(without.document | {"events": [*_events(without), closure.event | timing]})
-    figures = []
-    for result in run(without), run(closed):
-        roads, storage = (
-            result.roads,
-            [r.lanes * r.jam_density_per_lane * KM for r in without.roads],
-        )
-        waiting = roads["waiting_hours"] * HOUR / (roads["end_s"] - roads["start_s"])
-        beyond = waiting.reshape(len(storage), -1).T @ (1 / (_QUEUE_DENSITY * np.array(storage)))
-        queue = roads["queue_km"].reshape(len(storage), -1).sum(axis=0) + beyond
-        left = result.summary["vehicles"]["on_roads"] + result.summary["vehicles"]["waiting"]
-        figures.append((result.summary["totals"]["delay_hours"], queue, left))
-    delay, queue, left = (after - before for before, after in zip(*figures, strict=True))
-    return max(delay, 0.0), max(float(np.max(queue)), 0.0), bool(left > _STILL_WAITING)
 
 
 def _events(scenario: Scenario) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Solve a sweep's members for their totals and travel times alone."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from roadwave.network.common.errors import ScenarioError, SimulationError
 from roadwave.network.common.gc_pause import gc_paused
@@ -15,6 +15,10 @@ class SolvedMember(NamedTuple):
     member: Member
     outcome: Outcome
     travel_times: dict[str, list[float]]
+
+    @classmethod
+    def failed(cls, member: Member, error: str) -> Self:
+        return cls(member, Outcome("failed", error=error), {})
 
 
 class MemberSolver:
@@ -30,7 +34,7 @@ class MemberSolver:
             try:
                 solved = self._solver.solve(scenario, progress)
             except (SimulationError, ScenarioError) as error:
-                return SolvedMember(member, Outcome("failed", error=str(error)), {})
+                return SolvedMember.failed(member, str(error))
             summary, idle = kept_of(solved.brief_summary), scenario.idle_changes.values()
             summary["warnings"] = [
                 *self._warnings,

@@ -11,14 +11,21 @@ from typing import Any
 
 from roadwave.network.common.errors import ScenarioError
 from roadwave.network.common.table import Table, table_of
-from roadwave.network.scenario import Source, as_document, as_json_data, load, reading_warnings
+from roadwave.network.scenario import (
+    Source,
+    Workload,
+    as_document,
+    as_json_data,
+    load,
+    reading_warnings,
+)
 from roadwave.network.simulation import compile_solver
 from roadwave.network.studies.sweeps import tables
 from roadwave.network.studies.sweeps.days import RandomDays
 from roadwave.network.studies.sweeps.members import Members, idle_in_all
 from roadwave.network.studies.sweeps.solving import MemberSolver, SolvedMember
 from roadwave.network.studies.sweeps.tables import Member, Outcome
-from roadwave.network.studies.variants import Cores, expected_seconds, read_cores
+from roadwave.network.studies.variants import Cores, read_cores
 
 _STATES = ("queued", "running", "succeeded", "failed", "cancelled", "deleted")
 
@@ -103,7 +110,7 @@ def sweep(
     compile_solver(scenario=first)
     with (
         suppress(KeyboardInterrupt),
-        Cores(solver, members.count * expected_seconds(first), cores) as shared,
+        Cores(solver, members.count * Workload.of(first).seconds, cores) as shared,
     ):
         results.collect(shared.map(range(members.count)), progress or (lambda fraction: None))
     return Sweep(
@@ -121,7 +128,7 @@ class _Results:
 
     def collect(self, solved: Iterator[SolvedMember], progress: Callable[[float], object]) -> None:
         for _, of_option in groupby(solved, key=lambda each: each.member.option):
-            days, times = [], defaultdict(list)
+            days, times = [], defaultdict[str, list[float]](list)
             try:
                 for member, outcome, travel_times in of_option:
                     self._done.append((member, outcome))

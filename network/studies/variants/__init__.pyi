@@ -1,12 +1,11 @@
 from .budget import read_budget, read_seed
 from .cores import Cores, read_cores
-from .solving import Solved, VariantSolver, expected_seconds
+from .solving import Solved, VariantSolver
 
 __all__ = [
     "Cores",
     "Solved",
     "VariantSolver",
-    "expected_seconds",
     "read_budget",
     "read_cores",
     "read_seed",

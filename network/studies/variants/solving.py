@@ -14,9 +14,7 @@ from roadwave.network.engine import (
     summarise_briefly,
     tables,
 )
-from roadwave.network.scenario import Scenario, Workload
-
-_SECONDS_PER_CELL_UPDATE, _SECONDS_TO_SET_UP = 2.5e-9, 2e-3
+from roadwave.network.scenario import Scenario
 
 
 class Solved:
@@ -60,8 +58,3 @@ class VariantSolver:
         run = PreparedRun(scenario, progress=progress, groundwork=self._groundwork)
         run.finish()
         return Solved(run)
-
-
-def expected_seconds(scenario: Scenario) -> float:
-    """A rough guess at one variant's time, to decide whether to start more processes."""
-    return _SECONDS_TO_SET_UP + _SECONDS_PER_CELL_UPDATE * Workload.of(scenario).cell_updates

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from roadwave.network.common.measures import MEASURES, Measure
+from roadwave.network.common.measures import MEASURES, Measure, titled
 from roadwave.network.common.numerals import number
 from roadwave.network.common.wording import printable
 from roadwave.service.cli.display.text import aligned
@@ -49,7 +49,9 @@ def _gains(summary: Figures) -> str:
     name, units = summary["measure"].rpartition(".")[2], summary["units"]
     measure = MEASURES[_SHOWN_AS.get(name, name)]
     unit = measure.unit.symbol(units)
-    rows = [(summary["measure"] + f" ({unit})" * bool(unit), "before", "after", "gain", "", "")]
+    rows: list[tuple[str, ...]] = [
+        (titled(summary["measure"], unit), "before", "after", "gain", "", "")
+    ]
     if figures := summary["searched"]:
         days = f"{figures['days']:,} searched days" if summary["on_random_days"] else "its own day"
         rows.append((days, *_gain(figures | {"margin": None}, measure, units)))

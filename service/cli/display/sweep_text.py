@@ -1,5 +1,6 @@
 """Sweeps and their tables as people read them."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,9 +9,17 @@ import typer
 from roadwave.network.common.measures import MEASURES, TOTALS, TRAVEL_TIMES
 from roadwave.network.common.numerals import number
 from roadwave.network.common.wording import printable
-from roadwave.network.studies.sweeps import Rows, option_labels, route_ids
+from roadwave.network.studies.sweeps import (
+    Rows,
+    option_labels,
+    route_ids,
+    write_members,
+    write_reliability,
+)
 from roadwave.service.cli.display import render, result_table
 from roadwave.service.cli.display.text import aligned
+from roadwave.service.common.errors import RunFailedError
+from roadwave.service.common.status import Status
 
 Column = tuple[str, Sequence[str]]
 """Its alignment (`<` or `>`), then its heading, unit and cells as one list."""
@@ -36,8 +45,33 @@ def sweeps(records: Rows) -> None:
     typer.echo(aligned(rows, "<" * 6))
 
 
-def sweep(record: Mapping[str, Any], members: Rows = (), reliability: Rows | None = None) -> None:
-    typer.echo(f"Sweep {record['id']}: {render.status(record)} ({counts(record)})")
+def show(record: Mapping[str, Any], *, as_json: bool, as_csv: bool) -> None:
+    """`record` has the rows of `members`, of `reliability` or of both. CSV takes the first."""
+    if as_json:
+        render.as_json(record)
+    elif as_csv and "members" in record:
+        write_members(sys.stdout, record["members"])
+    elif as_csv:
+        write_reliability(sys.stdout, record["reliability"])
+    else:
+        _sweep(record, record.get("members", ()), record.get("reliability"))
+
+
+def require_results(record: Mapping[str, Any]) -> None:
+    """Of a sweep that has ended. Raises RunFailedError unless it succeeded."""
+    if record["status"] != Status.SUCCEEDED:
+        ending = "was cancelled" if record["status"] == Status.CANCELLED else "has no results"
+        raise RunFailedError(f"{_name(record).lower()} {ending}")
+    if record["counts"][Status.SUCCEEDED] < record["size"]:
+        render.warnings([f"not every member has a result: {counts(record)}"])
+
+
+def _name(record: Mapping[str, Any]) -> str:
+    return f"Sweep {record['id']}" if record["id"] else "The sweep"
+
+
+def _sweep(record: Mapping[str, Any], members: Rows, reliability: Rows | None) -> None:
+    typer.echo(f"{_name(record)}: {render.status(record)} ({counts(record)})")
     typer.echo(printable(record["scenario"]))
     if days := record["days"]:
         typer.echo(
@@ -53,20 +87,24 @@ def sweep(record: Mapping[str, Any], members: Rows = (), reliability: Rows | Non
     elif reliability is not None:
         typer.echo("\nNo reliability figures: no member with `routes` has succeeded.")
     if warned := [member for member in members if member["warnings"]]:
-        first = f"such as run {warned[0]['run']}: {warned[0]['warnings'][0]}"
+        run, place = warned[0]["run"], warned[0]["member"]
+        first = f"such as {f'run {run}' if run else f'member {place}'}: {warned[0]['warnings'][0]}"
         render.warnings([f"{len(warned):,} of {members_counted(record)} warned, {first}"])
 
 
 def _member_columns(record: Mapping[str, Any], members: Rows) -> list[Column]:
     units = record["units"]
-    columns = _value_columns(record, members)
+    columns = [_plain("member", members, ">")] if record.get("totals_only") else []
+    columns += _value_columns(record, members)
     if record["days"]:
         columns += [
             _plain("day", members, ">"),
             (">", ["demand", "factor", *(number(row["demand_factor"], 3) for row in members)]),
             _plain("incidents", members, ">"),
         ]
-    columns += [_plain("run", members), _plain("status", members)]
+    if not record.get("totals_only") or any(row["run"] for row in members):
+        columns.append(_plain("run", members))
+    columns.append(_plain("status", members))
     columns += [_measured(name, [row["totals"] or {} for row in members], units) for name in TOTALS]
     if "diverted" in members[0]:
         columns.append(_measured("diverted", members, units))

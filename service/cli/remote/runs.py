@@ -44,15 +44,19 @@ def submit(
         run = client.submit(
             scenario, changes, key=key, batch=batch, time_limit=time_limit, option=option
         )
-        if wait:
-            say(f"Queued run {run['id']}")
-            run = follow(client, run["id"])
-        if as_json:
-            render.as_json(run)
-        elif wait:
-            _print(client, run)
-        else:
-            typer.echo(run["id"])
+        report_queued(client, run, wait=wait, as_json=as_json)
+
+
+def report_queued(client: Client, run: dict[str, Any], *, wait: bool, as_json: bool) -> None:
+    if wait:
+        say(f"Queued run {run['id']}")
+        run = follow(client, run["id"])
+    if as_json:
+        render.as_json(run)
+    elif wait:
+        _print(client, run)
+    else:
+        typer.echo(run["id"])
 
 
 def _print(client: Client, run: dict[str, Any]) -> None:

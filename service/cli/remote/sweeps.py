@@ -1,28 +1,34 @@
 """The command `sweep`, which starts one, and those under `roadwave sweeps`."""
 
 import math
-import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from roadwave.network.studies.sweeps import write_members, write_reliability
 from roadwave.service.cli.display import render, sweep_text
 from roadwave.service.cli.display.progress import progress_bar, say
+from roadwave.service.cli.local.sweep import sweep_here
 from roadwave.service.cli.options import (
     Assignments,
+    Cores,
     Csv,
+    DemandSpread,
     FileOrId,
+    IncidentRate,
     Json,
     Limit,
     check_one_format,
     read_assignments,
 )
+from roadwave.service.cli.remote.runs import report_queued
 from roadwave.service.client import Client
-from roadwave.service.common.errors import RunFailedError
-from roadwave.service.common.status import Status
 
-app = typer.Typer(name="sweeps", help="List, show, cancel and delete sweeps.", no_args_is_help=True)
+app = typer.Typer(
+    name="sweeps",
+    help="List, show, cancel and delete sweeps, or run one member.",
+    no_args_is_help=True,
+)
 
 SweepId = Annotated[str, typer.Argument(metavar="SWEEP", help="A sweep's id.")]
 Wait = Annotated[bool, typer.Option("--wait", help="Wait for all members, and print the table.")]
@@ -43,14 +49,15 @@ def sweep(
     seed: Annotated[
         int | None, typer.Option(min=0, metavar="S", help="Picks the days; by default 0.")
     ] = None,
-    demand_spread: Annotated[
-        str | None,
-        typer.Option(metavar="SHARE", help="Standard deviation of a day's demand; by default 7%."),
-    ] = None,
-    incident_rate: Annotated[
-        float | None,
-        typer.Option(min=0, metavar="R", help="Incidents per 1,000 lane-km-hours; by default 1."),
-    ] = None,
+    demand_spread: DemandSpread = None,
+    incident_rate: IncidentRate = None,
+    local: Annotated[
+        bool, typer.Option("--local", help="Run them here with no service, and print the table.")
+    ] = False,
+    cores: Cores = None,
+    totals_only: Annotated[
+        bool, typer.Option("--totals-only", help="Store no run for each member: far faster.")
+    ] = False,
     wait: Wait = False,
     as_json: Json = False,
     as_csv: Csv = False,
@@ -61,7 +68,7 @@ def sweep(
         str | None, typer.Option(metavar="DURATION", help="For each member; by default 4 h.")
     ] = None,
 ) -> None:
-    """Queue a run for each combination of values, or for random days, and print the sweep's id."""
+    """Run each combination of values, or random days: in the service, or here with --local."""
     from roadwave.network.studies.sweeps import parse_grid
 
     check_one_format(as_json, as_csv)
@@ -69,17 +76,29 @@ def sweep(
         raise typer.BadParameter("--seed, --demand-spread and --incident-rate need --days")
     if incident_rate is not None and not math.isfinite(incident_rate):
         raise typer.BadParameter("--incident-rate must be a finite number")
+    if local and (key, time_limit) != (None, None):
+        raise typer.BadParameter("--key and --time-limit are for the service, not for --local")
+    if cores is not None and not local:
+        raise typer.BadParameter("--cores needs --local; the service has its own workers")
+    grid, changes = parse_grid(vary or []), read_assignments(assignments)
+    chance: dict[str, Any] = {
+        "days": days,
+        "seed": seed,
+        "demand_spread": demand_spread,
+        "incident_rate": incident_rate,
+    }
+    if local:
+        sweep_here(Path(scenario), grid, changes, chance, cores, as_json=as_json, as_csv=as_csv)
+        return
     with Client() as client:
         record = client.submit_sweep(
             scenario,
-            parse_grid(vary or []),
-            read_assignments(assignments),
-            days=days,
-            seed=seed,
-            demand_spread=demand_spread,
-            incident_rate=incident_rate,
+            grid,
+            changes,
+            **chance,
             key=key,
             time_limit=time_limit,
+            totals_only=totals_only,
         )
     if wait:
         say(f"Queued sweep {record['id']}: {sweep_text.members_counted(record)}")
@@ -120,19 +139,21 @@ def show(
         tables = {} if only_reliability else {"members": client.sweep_members(sweep_id)}
         if only_reliability or (record["days"] and not as_csv):
             tables["reliability"] = client.sweep_reliability(sweep_id)
-    if as_json:
-        render.as_json(record | tables)
-    elif as_csv and only_reliability:
-        write_reliability(sys.stdout, tables["reliability"])
-    elif as_csv:
-        write_members(sys.stdout, tables["members"])
-    else:
-        sweep_text.sweep(record, **tables)
-    if wait and record["status"] != Status.SUCCEEDED:
-        ending = "was cancelled" if record["status"] == Status.CANCELLED else "has no results"
-        raise RunFailedError(f"sweep {sweep_id} {ending}")
-    if wait and record["counts"][Status.SUCCEEDED] < record["size"]:
-        render.warnings([f"not every member has a result: {sweep_text.counts(record)}"])
+    sweep_text.show(record | tables, as_json=as_json, as_csv=as_csv)
+    if wait:
+        sweep_text.require_results(record)
+
+
+@app.command()
+def run(
+    sweep_id: SweepId,
+    member: Annotated[int, typer.Argument(min=1, metavar="MEMBER", help="Its number, from 1.")],
+    wait: Annotated[bool, typer.Option("--wait", help="Wait, and print the totals.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Queue a full run of one member of a sweep of totals only, and print the run's id."""
+    with Client() as client:
+        report_queued(client, client.run_sweep_member(sweep_id, member), wait=wait, as_json=as_json)
 
 
 @app.command()

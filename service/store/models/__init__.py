@@ -21,6 +21,7 @@ from roadwave.service.store.models.runs import (
     Arrays,
     Base,
     Document,
+    Job,
     RoadInterval,
     Run,
     StoredRoad,
@@ -33,7 +34,7 @@ from roadwave.service.store.models.schedules import (
     SavedScenario,
     Schedule,
 )
-from roadwave.service.store.models.sweeps import Sweep, SweepMember
+from roadwave.service.store.models.sweeps import Sweep, SweepBlock, SweepMember
 from roadwave.service.store.models.trips import AssignedFlow, OdTime, StoredDestination
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "DueTime",
     "ForecastScore",
     "IntervalTable",
+    "Job",
     "OdTime",
     "Outcome",
     "Revision",
@@ -68,6 +70,7 @@ __all__ = [
     "StoredRoad",
     "StoredRoute",
     "Sweep",
+    "SweepBlock",
     "SweepMember",
     "Totals",
     "arrays",

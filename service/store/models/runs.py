@@ -63,40 +63,24 @@ class Document(Base):
     content: Mapped[dict[str, Any]]
 
 
-class Run(Base):
-    __tablename__ = "runs"
-    __table_args__ = (
-        Index(None, "scenario", "number"),
-        Index(None, "saved_scenario", "number"),
-        Index(None, "schedule", "number"),
-        Index(None, "status", "number"),
-        Index(None, "idempotency_key", unique=True),
-    )
+class Job(Base):
+    """What a worker claims from the queue: a run, or a block of a sweep."""
+
+    __abstract__ = True
 
     number: Mapped[int] = mapped_column(primary_key=True)
     """The order of submission, and the key that results refer to."""
     id: Mapped[str] = mapped_column(unique=True)
-    """What users type."""
-    scenario: Mapped[str]
-    """The scenario's name."""
+    """What users type, and what a message holds."""
     document_hash: Mapped[str] = mapped_column(ForeignKey(Document.hash), index=True)
     status: Mapped[str]
     attempt: Mapped[int]
-    """How often a worker has claimed the run. Only the latest claim may write."""
+    """How often a worker has claimed it. Only the latest claim may write."""
     progress: Mapped[float]
     error: Mapped[str | None]
     solver_version: Mapped[str | None]
-    created_at: Mapped[datetime] = mapped_column(index=True)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
-    summary: Mapped[dict[str, Any] | None]
-    saved_scenario: Mapped[str | None]
-    """The id and revision that the run was made from. The run outlives them, and its schedule."""
-    revision: Mapped[int | None]
-    schedule: Mapped[str | None]
-    idempotency_key: Mapped[str | None]
-    request_hash: Mapped[str | None]
-    """Of the request that used the key, so that another one with the same key can be refused."""
     priority: Mapped[int] = mapped_column(server_default="0")
     """From 0, which goes first, to 9."""
     time_limit: Mapped[float | None]
@@ -106,7 +90,30 @@ class Run(Base):
     lost_attempts: Mapped[int] = mapped_column(server_default="0")
     """Attempts whose heartbeat stopped. One that a restart of the service ends does not count."""
     warnings: Mapped[list[str] | None]
-    """From preparing its scenario, as for a forecast. They come first in its summary's warnings."""
+    """From preparing its scenario, as for a forecast. They come first in a summary's warnings."""
+
+
+class Run(Job):
+    __tablename__ = "runs"
+    __table_args__ = (
+        Index(None, "scenario", "number"),
+        Index(None, "saved_scenario", "number"),
+        Index(None, "schedule", "number"),
+        Index(None, "status", "number"),
+        Index(None, "idempotency_key", unique=True),
+    )
+
+    scenario: Mapped[str]
+    """The scenario's name."""
+    created_at: Mapped[datetime] = mapped_column(index=True)
+    summary: Mapped[dict[str, Any] | None]
+    saved_scenario: Mapped[str | None]
+    """The id and revision that the run was made from. The run outlives them, and its schedule."""
+    revision: Mapped[int | None]
+    schedule: Mapped[str | None]
+    idempotency_key: Mapped[str | None]
+    request_hash: Mapped[str | None]
+    """Of the request that used the key, so that another one with the same key can be refused."""
     changes: Mapped[dict[str, Any] | None]
     """What was set for this run, by path. Its document already has them applied."""
 

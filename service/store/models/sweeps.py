@@ -3,14 +3,14 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, Index, false
 from sqlalchemy.orm import Mapped, mapped_column
 
-from roadwave.service.store.models.runs import Base, Run
+from roadwave.service.store.models.runs import Base, Job, Run
 
 
 class Sweep(Base):
-    """What was asked for. How far it has got is read from its members' runs."""
+    """What was asked for. How far it has got is read from its members' runs, or its blocks."""
 
     __tablename__ = "sweeps"
     # A request that still holds a deleted sweep must not find a new one under its number.
@@ -29,6 +29,23 @@ class Sweep(Base):
     request_hash: Mapped[str | None]
     created_at: Mapped[datetime]
     cancelled_at: Mapped[datetime | None]
+    totals_only: Mapped[bool] = mapped_column(server_default=false())
+    """Whether its members are solved in blocks, and have no run until one is asked for."""
+    changes: Mapped[dict[str, Any] | None]
+    """What was set for all members, by path."""
+
+
+class SweepBlock(Job):
+    """Members in a row, which one worker solves for their totals. Its document is their base."""
+
+    __tablename__ = "sweep_blocks"
+    __table_args__ = (Index(None, "status", "number"),)
+
+    sweep_number: Mapped[int] = mapped_column(ForeignKey(Sweep.number), index=True)
+    first_member: Mapped[int]
+    size: Mapped[int]
+    failed: Mapped[int]
+    """How many of its members failed, although the block itself succeeded."""
 
 
 class SweepMember(Base):
@@ -48,3 +65,8 @@ class SweepMember(Base):
         ForeignKey(Run.number, ondelete="SET NULL"), index=True
     )
     """None once the run has been deleted."""
+    summary: Mapped[dict[str, Any] | None]
+    """This and what follows come from its block, in a sweep of totals only."""
+    travel_times: Mapped[dict[str, Any] | None]
+    """By route, of the departures after the warm-up that arrived."""
+    error: Mapped[str | None]

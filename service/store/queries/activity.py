@@ -10,13 +10,14 @@ from sqlalchemy.orm import Session
 from roadwave.network.common.units import DAY
 from roadwave.service.common.status import Status
 from roadwave.service.store.database import Database
-from roadwave.service.store.models import Run
+from roadwave.service.store.models import Run, SweepBlock
 
 
 @dataclass(frozen=True)
 class Activity:
     queued: int
     running: int
+    queued_blocks: int
     oldest_queued: datetime | None
     finished: dict[Status, int]
     """This and what follows cover the recent runs only."""
@@ -32,6 +33,7 @@ def read_activity(database: Database, since: datetime, bounds: Sequence[float]) 
             select(func.count(), func.min(Run.created_at)).where(Run.status == Status.QUEUED)
         ).one()
         running = session.scalar(select(func.count()).where(Run.status == Status.RUNNING))
+        blocks = session.scalar(select(func.count()).where(SweepBlock.status == Status.QUEUED))
 
         # With the status in WHERE or GROUP BY, SQLite would walk that index through every run.
         endings = [status for status in Status if status.finished]
@@ -45,7 +47,13 @@ def read_activity(database: Database, since: datetime, bounds: Sequence[float]) 
         ).one()
     finished = dict(zip(endings, counts, strict=False))
     return Activity(
-        queued, running or 0, oldest, finished, counts[len(endings) :], float(total or 0)
+        queued,
+        running or 0,
+        blocks or 0,
+        oldest,
+        finished,
+        counts[len(endings) :],
+        float(total or 0),
     )
 
 

@@ -44,9 +44,23 @@ def test_a_garbled_grid_is_refused(texts):
         parse_grid(texts)
 
 
+def random_days(count, seed, demand_spread, incident_rate):
+    chance = {"seed": seed, "demand_spread": demand_spread, "incident_rate": incident_rate}
+    return RandomDays(count=count, **chance)
+
+
+def draw(days):
+    base = load(BASE)
+    return [days.day(base, number + 1) for number in range(days.count)]
+
+
+def plan(base, grid, days=None):
+    return members.plan(members.Members(base, grid, days))
+
+
 def test_the_grid_has_every_combination():
-    planned = members.plan(load(BASE), {"roads.thin.lanes": [1, 2], "demand_scale": [3, 4]})
-    scenarios = [load(member.workload.document) for member in planned]
+    planned = plan(load(BASE), {"roads.thin.lanes": [1, 2], "demand_scale": [3, 4]})
+    scenarios = [load(workload.document) for _, workload in planned]
     found = [(one.roads[1].lanes, one.demand_scale) for one in scenarios]
     assert found == [(1, 3), (1, 4), (2, 3), (2, 4)]
 
@@ -58,18 +72,18 @@ def test_the_grid_has_every_combination():
         ({"demand_scale": []}, None, "no values"),
         ({"roads.thim.lanes": [1]}, None, "did you mean 'thin'"),
         ({"roads.thin.lanes": [1, 0]}, None, r"member with roads.thin.lanes=0\)"),
-        ({"demand_scale": [1] * 3}, RandomDays(667, 0, 0, 0), "more than 2,000 members"),
-        ({}, RandomDays(1, 0, 0, 1e6), "20,000 incidents a day"),
+        ({"demand_scale": [1] * 3}, random_days(667, 0, 0, 0), "more than 2,000 members"),
+        ({}, random_days(1, 0, 0, 1e6), "20,000 incidents a day"),
     ],
 )
 def test_refusals(grid, days, cause):
     with pytest.raises(ScenarioError, match=cause):
-        members.plan(load(BASE), grid, days)
+        plan(load(BASE), grid, days)
 
 
 def test_the_days_have_the_stated_distributions():
     # 10 lane-km for 2 h, so 2 incidents a day. The tolerances are four standard errors.
-    days = RandomDays(4000, seed=1, demand_spread=0.1, incident_rate=100).draw(load(BASE))
+    days = draw(random_days(4000, seed=1, demand_spread=0.1, incident_rate=100))
     factors, counts = [day.demand_factor for day in days], [len(day.incidents) for day in days]
     incidents = [incident for day in days for incident in day.incidents]
     assert (mean(factors), stdev(factors)) == pytest.approx((1, 0.1), abs=0.0064)
@@ -84,23 +98,21 @@ def test_the_days_have_the_stated_distributions():
 
 
 def test_a_day_depends_on_its_seed_and_number_alone():
-    def draw(count, seed):
-        return RandomDays(count, seed, 0.1, 100).draw(load(BASE))
-
-    assert draw(3, seed=5) == draw(6, seed=5)[:3] != draw(3, seed=6)
+    few, more, other = (draw(random_days(*each, 0.1, 100)) for each in ((3, 5), (6, 5), (3, 6)))
+    assert few == more[:3] != other
 
 
 def test_options_meet_the_same_days_and_keep_their_own_events():
     works = {"kind": "closure", "road": "wide", "lanes_closed": 1, "start": "0 s", "end": "1 h"}
     base = load(BASE | {"events": [works]})
-    planned = members.plan(base, {"roads.wide.lanes": [2, 4]}, RandomDays(10, 0, 0.1, 200))
-    for two, four in zip(planned[:10], planned[10:], strict=True):
-        assert two.workload.document["demand_scale"] == pytest.approx(2 * four.demand_factor)
-        few, many = (member.workload.document["events"] for member in (two, four))
+    planned = plan(base, {"roads.wide.lanes": [2, 4]}, random_days(10, 0, 0.1, 200))
+    for (two, narrow), (four, wide) in zip(planned[:10], planned[10:], strict=True):
+        assert narrow.document["demand_scale"] == pytest.approx(2 * four.demand_factor)
+        few, many = narrow.document["events"], wide.document["events"]
         assert few[0] == many[0] == works
         assert len(few) == two.incidents + 1
         assert [event | {"lanes_closed": 1} for event in many] == few
-    assert sum(member.incidents for member in planned) > 20
+    assert sum(member.incidents for member, _ in planned) > 20
 
 
 def test_reliability_by_hand():

@@ -22,7 +22,7 @@ from roadwave.service.jobs.scheduling.replay import replay
 from roadwave.service.jobs.scoring import score_outdated
 from roadwave.service.jobs.solve import solve
 from roadwave.service.pages.figures.forecast import freshness, unanswered
-from roadwave.service.store import counts, queries, runs, scenarios, schedules
+from roadwave.service.store import claims, counts, queries, runs, scenarios, schedules
 from roadwave.service.store.counts import StationCount
 from roadwave.service.store.forecasts import by_schedule, records, scores
 from roadwave.service.store.models import Schedule
@@ -74,7 +74,7 @@ class Service:
         firing.fire_due(self.database, self.queue, at(time))
 
     def work(self):
-        for run in runs.queued(self.database):
+        for run in claims.queued(self.database):
             solve(self.database, run.id)
 
     def tick(self, *times):
@@ -206,7 +206,7 @@ def test_only_counts_near_a_forecast_have_it_scored_again(service):
 def test_nothing_is_left_once_schedule_scenario_and_runs_are_gone(service):
     schedule = service.add()
     service.fire("07:00")
-    (run,) = runs.queued(service.database)
+    (run,) = claims.queued(service.database)
     schedules.remove(service.database, schedule.name)
     scenarios.remove(service.database, "corridor")
     service.work()
@@ -277,7 +277,7 @@ def test_a_replay_fills_the_gaps_once_and_is_not_in_the_way_of_the_schedule(serv
         ("fired", "succeeded"),
         ("fired", "queued"),
     ]
-    *replayed, live = runs.queued(service.database)
+    *replayed, live = claims.queued(service.database)
     assert len(replayed) == 3
     assert all(run.priority > live.priority for run in replayed)
 
@@ -285,7 +285,7 @@ def test_a_replay_fills_the_gaps_once_and_is_not_in_the_way_of_the_schedule(serv
     service.tick("07:15")
     assert [bool(entry.run) for entry in service.history()] == [False] * 4 + [True] * 2
     assert service.replay(schedule, "06:00", "07:15")[1] == at("07:15")
-    assert runs.queued(service.database) == []
+    assert claims.queued(service.database) == []
     assert service.count("forecasts") == 6
 
     latest = service.latest(schedule)

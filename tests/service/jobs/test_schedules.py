@@ -10,7 +10,7 @@ from roadwave.network.scenario import load
 from roadwave.service.common.errors import ConflictError, NotFoundError, RequestError
 from roadwave.service.jobs.queue import RunQueue
 from roadwave.service.jobs.scheduling import firing
-from roadwave.service.store import attempts, runs, scenarios, schedules
+from roadwave.service.store import attempts, claims, runs, scenarios, schedules
 from roadwave.service.store.models.runs import Document
 from roadwave.service.store.models.schedules import Schedule
 from roadwave.service.store.queries import RunFilters, find_runs, trends
@@ -60,7 +60,7 @@ class Service:
     def tick(self, *times, finish=True):
         for now in times:
             firing.fire_due(self.database, self.queue, utc(now))
-            for run in runs.queued(self.database) if finish else ():
+            for run in claims.queued(self.database) if finish else ():
                 attempts.claim(self.database, run.id).succeed(by_hand())
 
     def history(self, name="s"):

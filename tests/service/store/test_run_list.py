@@ -3,7 +3,7 @@
 import pytest
 
 from roadwave.network.scenario import load
-from roadwave.network.studies.sweeps import plan
+from roadwave.network.studies.sweeps import Members, plan
 from roadwave.service.common.status import Status
 from roadwave.service.store import runs, sweeps
 from roadwave.service.store.models import Sweep
@@ -32,7 +32,7 @@ def test_a_sweep_is_listed_once_whatever_the_page_or_filter(database):
     base, vary = scenario("ring"), {"demand_scale": [1, 2, 3]}
     before = runs.create(database, base)
     sweep = Sweep(scenario="ring", units="metric", vary=vary)
-    members = sweeps.create(database, sweep, plan(base, vary, None), runs.RunOptions())
+    members = sweeps.create(database, sweep, plan(Members(base, vary)), runs.RunOptions())
     after = runs.create(database, base)
     runs.cancel(database, members[2].id)
 

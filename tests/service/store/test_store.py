@@ -7,7 +7,7 @@ from sqlalchemy.exc import IntegrityError
 
 from roadwave.network.scenario import load
 from roadwave.network.simulation.running import run as simulate
-from roadwave.service.store import attempts, runs
+from roadwave.service.store import attempts, claims, runs
 from roadwave.service.store.models.runs import Arrays, Document, RoadInterval, Totals
 from roadwave.service.store.queries import RunFilters, find_runs
 from tests.builders import road, scenario
@@ -52,11 +52,11 @@ def test_one_of_many_claims_wins(database, run_id):
 
 def test_a_superseded_attempt_can_write_nothing(database, run_id):
     first = attempts.claim(database, run_id)
-    assert attempts.reclaim_silent(database, timedelta(hours=1)) == []
-    assert [run.id for run in attempts.reclaim_silent(database, timedelta(0))] == [run_id]
+    assert claims.reclaim_silent(database, timedelta(hours=1)) == []
+    assert [run.id for run in claims.reclaim_silent(database, timedelta(0))] == [run_id]
     attempts.claim(database, run_id).beat(0.25)
     for write, value in ((first.beat, 0.9), (first.fail, "late"), (first.succeed, result())):
-        with pytest.raises(attempts.SupersededError):
+        with pytest.raises(claims.SupersededError):
             write(value)
     run = runs.get(database, run_id)
     assert (run.status, run.attempt, run.progress, run.error) == ("running", 2, 0.25, None)
@@ -64,7 +64,7 @@ def test_a_superseded_attempt_can_write_nothing(database, run_id):
 
 
 def test_a_finished_run_is_never_run_again(database, solved):
-    assert attempts.reclaim_silent(database, timedelta(0)) == []
+    assert claims.reclaim_silent(database, timedelta(0)) == []
     assert attempts.claim(database, solved.id) is None
 
 
@@ -110,16 +110,16 @@ def test_the_worker_of_a_deleted_run_cannot_write_into_the_next(database, run_id
     with database.write() as session:
         runs.remove(session, run_id)
     attempts.claim(database, runs.create(database, named("next")).id)
-    with pytest.raises(attempts.SupersededError):
+    with pytest.raises(claims.SupersededError):
         orphan.succeed(result())
 
 
 def test_restarts_of_the_service_use_up_no_attempts(database, run_id):
     for _ in range(5):
         attempts.claim(database, run_id)
-        attempts.release_all(database)
+        claims.release_all(database)
     attempts.claim(database, run_id)
-    assert [run.status for run in attempts.reclaim_silent(database, timedelta(0))] == ["queued"]
+    assert [run.status for run in claims.reclaim_silent(database, timedelta(0))] == ["queued"]
 
 
 def test_racing_submissions_with_one_key_make_one_run(database):

@@ -4,7 +4,7 @@ import pytest
 
 import roadwave
 from roadwave.network.scenario import adjusted, idle_values
-from roadwave.network.studies.sweeps import RandomDays, plan
+from roadwave.network.studies.sweeps import Members, RandomDays, plan
 from tests.builders import road
 
 MERGE = {
@@ -67,8 +67,8 @@ def test_the_warning_outlasts_further_changes_and_can_be_had_again_from_the_docu
 def test_a_sweep_warns_of_an_idle_path_and_not_of_its_baseline_or_days():
     days = RandomDays(count=1, seed=0, demand_spread=0, incident_rate=0)
     grid = {"roads.main.lanes": [2], "demand_scale": [1, 2]}
-    for member in plan(roadwave.load(MERGE | {"demand_scale": 1}), grid, days):
-        (warning,) = member.workload.warnings
+    for _, workload in plan(Members(roadwave.load(MERGE | {"demand_scale": 1}), grid, days)):
+        (warning,) = workload.warnings
         assert warning == "setting roads.main.lanes changes nothing: it is already 2"
 
 
