@@ -13,6 +13,7 @@ BENCHMARKS = [
     "forecast",
     "imports",
     "networks",
+    "optimize",
     "page",
     "paper",
     "path",

@@ -31,8 +31,8 @@ _TWO_WEEKS = tuple(f"2019-04-{day:02}" for day in (*range(1, 6), *range(8, 13)))
 CASES = [
     # 717634 is 40 % observed in all, and has nothing on one of the two unseen days.
     Case("i210-west-2014", "2014-02-04 04:00", "8 h", "50 s", unscored=("717634",)),
-    Case("i405-north-2019", "2019-04-02 12:00", "9 h", "1 min", typical=_TWO_WEEKS),
-    Case("m25-2007", "2007-01-08 06:00", "4 h", "1 min"),
+    Case("i405-north-2019", "2019-04-02 12:00", "9 h", "30 s", typical=_TWO_WEEKS),
+    Case("m25-2007", "2007-01-08 06:00", "4 h", "20 s"),
 ]
 
 

@@ -29,6 +29,8 @@ def zeros(size: int) -> Floats:
 def floats(values: ArrayLike) -> Floats:
     """A contiguous copy. Any other layout is another type to numba, and would compile again."""
     values = np.asarray(values)
+    if values.size < _SHORT:
+        return np.array(values, dtype=float, ndmin=1)
     copy = zeros(values.size)
     copy[:] = values
     return copy

@@ -65,6 +65,12 @@ def stretches(length, *states, id="road", ends_at="AB", **more):
     return {"id": id, "from": source, "to": target, "length": length, "initial": initial, **more}
 
 
+_NEARLY_EMPTY = stretches(4, (0.9, 0.9), *[(0.001, 0)] * 39, ends="fixed")
+CROWDING = kinetic([_NEARLY_EMPTY], 1, 0.1, "particles")
+"""Particles pile up on this road until a long run breaks down."""
+CROWDING["numerics"]["particles"] = {"count": 500}
+
+
 def relative_error(found, exact):
     return np.abs(found - exact).sum() / np.sum(exact)
 

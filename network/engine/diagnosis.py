@@ -81,6 +81,8 @@ def _left_outside(system: System, wiring: Wiring, places: PlaceNames) -> list[st
 
 def _queues_at_the_edge(system: System, wiring: Wiring, places: PlaceNames) -> list[str]:
     records = system.records
+    if not records.waiting.any():
+        return []
     spilled = (records.waiting * (records.queued[:, system.origins.cell] > 0)).sum(axis=0)
     worst_first = np.argsort(-spilled, kind="stable")[: np.count_nonzero(spilled)]
     roads = [wiring.origins[k].road.id for k in worst_first.tolist()]

@@ -89,6 +89,13 @@ class Engine:
     def vehicles_on_roads(self) -> float:
         return float((self.system.traffic.density * self.mesh.cell_length).sum())
 
+    def skip_inflows(self) -> None:
+        """Do not record what enters each road. Totals do without it, but bottlenecks do not."""
+        records = self.system.records
+        self.system = self.system._replace(
+            records=records._replace(entrances=records.entrances[:0])
+        )
+
     def resume_at(self, time: float) -> None:
         """Set the clock of a new engine whose state was copied from a run under way."""
         clock = self.system.clock

@@ -1,6 +1,6 @@
 """Run a scenario, at once or step by step."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from roadwave.network.common.gc_pause import gc_paused
@@ -9,7 +9,6 @@ from roadwave.network.scenario import Scenario, Source, load
 from roadwave.network.simulation.collecting import collect_result
 from roadwave.network.simulation.result import Result
 from roadwave.network.simulation.road_solver import SolvedNetwork
-from roadwave.solver.jit import announcing_compilation
 
 if TYPE_CHECKING:
     from roadwave.network.scenario import RoadGraph
@@ -183,14 +182,9 @@ def run(
     return Simulation(scenario, progress=progress, threads=threads, on_round=on_round).finish()
 
 
-def compile_solver(
-    announce: Callable[[], object] | None = None, scenario: Scenario | None = None
-) -> None:
-    """Load the kernels that a scenario needs, by default those of the road closure.
-
-    `announce` is called first if they have to be compiled.
-    """
-    with announcing_compilation(announce or (lambda: None)):
+def compile_solver(scenario: Scenario | None = None) -> None:
+    """Load the kernels that a scenario needs, by default those of the road closure."""
+    with gc_paused():
         Simulation(_SMALLEST if scenario is None else _smallest_like(scenario))
 
 

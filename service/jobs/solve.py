@@ -9,6 +9,7 @@ from typing import TypeVar
 from sqlalchemy.exc import OperationalError
 
 from roadwave.network.common.errors import ScenarioError, SimulationError
+from roadwave.network.common.gc_pause import gc_paused
 from roadwave.network.common.measures import round_text
 from roadwave.network.simulation import run
 from roadwave.network.studies.sweeps import MemberSolver, SolvedMember
@@ -80,7 +81,8 @@ def _simulate_members(attempt: BlockAttempt, heartbeat: Heartbeat) -> None:
     for index in attempt.indices:
         heartbeat.begin(len(solved), len(attempt.indices))
         try:
-            solved.append(solver(index, heartbeat.report))
+            with gc_paused():
+                solved.append(solver.one(index, heartbeat.report))
         except SupersededError:
             raise
         except Exception as error:  # whatever it is, it must stop no other member

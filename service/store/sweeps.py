@@ -209,19 +209,24 @@ def _runs_by_status(session: Session, sweep: Sweep) -> list[_Group]:
 
 
 def _blocks_by_status(session: Session, sweep: Sweep) -> list[_Group]:
-    block = SweepBlock
-    sums = map(func.sum, (block.size, block.failed, block.size * block.progress))
-    query = select(block.status, *sums, func.max(block.finished_at)).group_by(block.status)
-    return [
-        group
-        for status, size, failed, progress, end in session.execute(
-            query.where(block.sweep_number == sweep.number)
+    block, groups = SweepBlock, list[_Group]()
+    query = (
+        select(
+            block.status,
+            func.sum(block.size),
+            func.sum(block.failed),
+            func.sum(block.progress * block.size),
+            func.max(block.finished_at),
         )
-        for group in (
+        .where(block.sweep_number == sweep.number)
+        .group_by(block.status)
+    )
+    for status, size, failed, progress, end in session.execute(query):
+        groups += (
             _Group(status, size - failed, progress, end),
             _Group(Status.FAILED, failed, 0, end),
         )
-    ]
+    return groups
 
 
 def cancel(database: Database, sweep_id: str) -> Sweep:

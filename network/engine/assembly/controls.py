@@ -7,14 +7,16 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from roadwave.network.engine.assembly.closures import with_assistance
+from roadwave.network.engine.assembly.groundwork import Groundwork
 from roadwave.network.engine.assembly.meter_approaches import meter_approaches
 from roadwave.network.engine.assembly.wiring import Wiring
 from roadwave.network.engine.mesh import Chain, Mesh
 from roadwave.network.scenario import Restriction, Scenario
-from roadwave.solver.arrays import Floats, floats, indices, zeros
+from roadwave.solver.arrays import Floats, Indices, floats, indices, zeros
 from roadwave.solver.closures import Diagram
 from roadwave.solver.controls import (
     Alinea,
+    Approaches,
     Controls,
     Effects,
     Meters,
@@ -54,14 +56,23 @@ def build_controls(
     wiring: Wiring,
     interval_ends: Floats,
     inputs: Sequence[Floats],
+    groundwork: Groundwork,
 ) -> Controls:
     in_force, rates, alinea_active, signal_active = inputs
     restrictions = _restrictions(scenario, mesh, diagram, in_force, interval_ends)
-    meters = _meters(scenario, mesh, diagram, wiring, interval_ends.size, rates)
+    ramps = [each.ramp for each in scenario.meters] + [each.ramp for each in scenario.alineas]
+    places = groundwork.part(
+        "meters",
+        (mesh, wiring.junctions, [each.cell for each in wiring.exits], ramps),
+        lambda: _meter_places(ramps, mesh, wiring),
+    )
+    meters = _meters(places, diagram, interval_ends.size, rates)
+    sensed = [(each.ramp, each.target) for each in scenario.alineas]
+    sensors = groundwork.part("sensors", (mesh, sensed), lambda: _sensors(sensed, mesh, diagram))
     return Controls(
         variable_limits=_variable_limits(scenario, mesh, restrictions),
         restrictions=restrictions,
-        alinea=_alinea(scenario, mesh, diagram, meters, alinea_active),
+        alinea=_alinea(scenario, meters, sensors, alinea_active),
         meters=meters,
         signals=_signals(scenario, mesh, signal_active),
     )
@@ -151,23 +162,28 @@ def _variable_limits(scenario: Scenario, mesh: Mesh, restrictions: Restrictions)
     )
 
 
-def _meters(
-    scenario: Scenario, mesh: Mesh, diagram: Diagram, wiring: Wiring, intervals: int, rates: Floats
-) -> Meters:
-    ramp_ids = [each.ramp for each in scenario.meters] + [each.ramp for each in scenario.alineas]
+def _meter_places(
+    ramp_ids: Sequence[str], mesh: Mesh, wiring: Wiring
+) -> tuple[Indices, Indices, Approaches]:
     ramps = [mesh.chain_of[ramp] for ramp in ramp_ids]
     cell = indices([_stop_line(ramp, mesh) for ramp in ramps])
-    first_approach, approaches = meter_approaches(ramps, cell.tolist(), mesh, wiring)
+    return cell, *meter_approaches(ramps, cell.tolist(), mesh, wiring)
+
+
+def _meters(
+    places: tuple[Indices, Indices, Approaches], diagram: Diagram, intervals: int, rates: Floats
+) -> Meters:
+    cell, first_approach, approaches = places
     return Meters(
         cell=cell,
         first_approach=first_approach,
         approaches=approaches,
         capacity=floats(diagram.capacity[cell]),
         planned=rates,
-        manual=np.full(len(ramps), math.nan),
-        queue=zeros(len(ramps)),
-        allowed=np.zeros((intervals, len(ramps))),
-        queueing=np.zeros((intervals, len(ramps))),
+        manual=np.full(cell.size, math.nan),
+        queue=zeros(cell.size),
+        allowed=np.zeros((intervals, cell.size)),
+        queueing=np.zeros((intervals, cell.size)),
     )
 
 
@@ -177,22 +193,33 @@ def _stop_line(ramp: Chain, mesh: Mesh) -> int:
     return ramp.cells[int(np.abs(ends - max(ends[-1] - _STOP_LINE, ends[-1] / 2)).argmin())]
 
 
-def _alinea(
-    scenario: Scenario, mesh: Mesh, diagram: Diagram, meters: Meters, active: Floats
-) -> Alinea:
-    controls = scenario.alineas
-    ramps = [mesh.chain_of[each.ramp] for each in controls]
+def _sensors(
+    sensed: Sequence[tuple[str, float | None]], mesh: Mesh, diagram: Diagram
+) -> tuple[Sensor, Sensor]:
+    """Before and after the merge of each of ALINEA's ramps, which `sensed` has with its target."""
+    ramps = [mesh.chain_of[ramp] for ramp, _ in sensed]
     lanes = mesh.cell_min(mesh.by_road("lanes"))
     critical = diagram.capacity / diagram.critical_speed / lanes
 
     def sensor(choices: list[list[int]]) -> Sensor:
         """The mainline is the road with the most capacity."""
         cell = indices([max(cells, key=diagram.capacity.__getitem__) for cells in choices])
-        target = [
-            each.target or _TARGET * critical[c] for each, c in zip(controls, cell, strict=True)
-        ]
+        target = [own or _TARGET * critical[c] for (_, own), c in zip(sensed, cell, strict=True)]
         return Sensor(cell, floats(1 / lanes[cell]), floats(target))
 
+    before = [
+        [c.cells[-1] for c in mesh.chains if c.target == r.target and c is not r] for r in ramps
+    ]
+    after = [[c.cells[0] for c in mesh.chains if c.source == r.target] for r in ramps]
+    return sensor(before), sensor(after)
+
+
+def _alinea(
+    scenario: Scenario, meters: Meters, sensors: tuple[Sensor, Sensor], active: Floats
+) -> Alinea:
+    controls = scenario.alineas
+    # A diagram that changes by the clock changes the targets too.
+    upstream, downstream = (each._replace(target=each.target.copy()) for each in sensors)
     meter = indices(range(len(scenario.meters), meters.cell.size))
     most = np.minimum([each.max_rate or math.inf for each in controls], meters.capacity[meter])
     meters.planned[meter] = np.where([each.active.values[0] for each in controls], most, math.inf)
@@ -200,15 +227,8 @@ def _alinea(
     return Alinea(
         meters=meters,
         meter=meter,
-        upstream=sensor(
-            [
-                [c.cells[-1] for c in mesh.chains if c.target == r.target and c is not r]
-                for r in ramps
-            ]
-        ),
-        downstream=sensor(
-            [[c.cells[0] for c in mesh.chains if c.source == r.target] for r in ramps]
-        ),
+        upstream=upstream,
+        downstream=downstream,
         gain=floats([each.gain for each in controls]),
         period=floats(period),
         min_rate=floats([each.min_rate for each in controls]),

@@ -101,6 +101,6 @@ def assemble(
     if not isinstance(closure, RoadClosure):
         return system
     return system._replace(
-        controls=build_controls(scenario, mesh, diagram, wiring, ends, control_inputs),
+        controls=build_controls(scenario, mesh, diagram, wiring, ends, control_inputs, groundwork),
         probes=build_probes(scenario, mesh, diagram, np.append(0.0, ends[:-1])),
     )

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from roadwave.network.engine.mesh import Mesh
 from roadwave.network.engine.stepping import Engine
 from roadwave.solver.arrays import Floats, Integers
 from roadwave.solver.recording import Records, vehicles_entered
@@ -39,7 +38,7 @@ class RoadMeasures:
     @cached_property
     def distance(self) -> Floats:
         """Vehicle-metres: VKT or VMT, once converted."""
-        return self._by_length(self._records.left) * simulated_scale(self._engine)
+        return self._by_length(self._records.left) * self._mesh.stretch.of_roads
 
     @cached_property
     def time(self) -> Floats:
@@ -50,7 +49,8 @@ class RoadMeasures:
     def waiting(self) -> Floats:
         waiting, origins = np.zeros_like(self.distance), self._engine.wiring.origins
         fed = np.array([self._mesh.index[origin.road.id] for origin in origins], dtype=int)
-        np.add.at(waiting.T, fed, self._records.waiting.T)
+        if self._records.waiting.any():
+            np.add.at(waiting.T, fed, self._records.waiting.T)
         return waiting
 
     @cached_property
@@ -66,13 +66,14 @@ class RoadMeasures:
     @cached_property
     def _lost_on_road(self) -> Floats:
         engine, pieces = self._engine, self._mesh.pieces
-        lent, (borrowed, lenders) = _lent_shares(engine), _loans(self._mesh)
+        _, lent, borrowed, lenders = self._mesh.stretch
         held = pieces.share_of_cell * _relative_storage(engine) * (1 - lent[pieces.cell])
         lost = np.empty((self._records.end.size, self._first.size))
         for rows in row_blocks(engine):
             by_cell = delay_by_cell(engine, rows)
             lost[rows] = self._along_roads(by_cell, held)
-            np.add.at(lost[rows].T, lenders, (by_cell[:, borrowed] * lent[borrowed]).T)
+            if lenders.size:
+                np.add.at(lost[rows].T, lenders, (by_cell[:, borrowed] * lent[borrowed]).T)
         return lost
 
     def _by_length(self, by_cell: Floats) -> Floats:
@@ -80,8 +81,9 @@ class RoadMeasures:
         return np.concatenate([self._along_roads(by_cell[rows], length) for rows in blocks])
 
     def _along_roads(self, by_cell: Floats, weight: Floats) -> Floats:
-        by_piece = by_cell.take(self._mesh.pieces.cell, axis=1) * weight
-        return np.add.reduceat(by_piece, self._first, axis=1)
+        if weight.size > by_cell.shape[1]:  # some cell spans several roads
+            by_cell = by_cell.take(self._mesh.pieces.cell, axis=1)
+        return np.add.reduceat(by_cell * weight, self._first, axis=1)
 
 
 def row_blocks(engine: Engine) -> list[slice]:
@@ -120,17 +122,6 @@ def delay_by_cell(
     records = engine.system.records
     at_free_speed = records.left[rows, cells] / engine.diagram.free_speed[cells]
     return (records.presence[rows, cells] - at_free_speed) * engine.mesh.cell_length[cells]
-
-
-def simulated_scale(engine: Engine) -> Floats:
-    """By road, simulated over real length: above 1 only if it was stretched and found no lender."""
-    return np.array(
-        [
-            1.0 if chain.lender else max(chain.scale, 1.0)
-            for chain in engine.mesh.chains
-            for _ in chain.roads
-        ]
-    )
 
 
 def along_pieces(
@@ -192,23 +183,3 @@ def _relative_storage(engine: Engine) -> Floats:
     mesh = engine.mesh
     jam_density = mesh.by_road("lanes") * mesh.by_road("jam_density_per_lane")
     return jam_density[mesh.pieces.road] / engine.diagram.jam_density[mesh.pieces.cell]
-
-
-def _lent_shares(engine: Engine) -> Floats:
-    """By cell: the share of its storage that belongs to another chain."""
-    lent = np.zeros_like(engine.mesh.cell_length)
-    for chain in engine.mesh.chains:
-        if chain.lender:
-            lent[chain.cells] = 1 - 1 / chain.scale
-    return lent
-
-
-def _loans(mesh: Mesh) -> tuple[Integers, Integers]:
-    """The one cell of each chain that borrowed length, and the longest road of its lender."""
-    loans = [
-        (chain.cells[0], mesh.index[max(chain.lender.roads, key=lambda road: road.length).id])
-        for chain in mesh.chains
-        if chain.lender
-    ]
-    cells, roads = np.array(loans, dtype=np.int64).reshape(-1, 2).T
-    return cells, roads

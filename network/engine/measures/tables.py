@@ -20,7 +20,6 @@ from roadwave.network.engine.measures.roads import (
     present_speed,
     relative_pace,
     row_blocks,
-    simulated_scale,
 )
 from roadwave.network.engine.measures.segments import SegmentMeasures
 from roadwave.network.engine.measures.units import shown_units
@@ -39,7 +38,7 @@ def roads(engine: Engine, measures: RoadMeasures, segments: list[SegmentMeasures
     mesh = engine.mesh
     km, hour = shown_units(engine.scenario)
     span = _spans(engine)
-    lane_length = mesh.by_road("lanes") * mesh.by_road("length") * simulated_scale(engine)
+    lane_length = mesh.by_road("lanes") * mesh.by_road("length") * mesh.stretch.of_roads
     speed = mean_speed(measures.distance, measures.time, empty_road_speed(engine))
     by_road = {
         "inflow_veh_h": measures.entered / span * hour,

@@ -11,7 +11,7 @@ import numpy as np
 
 from roadwave.network.engine.mesh.chains import Chain, find_chains
 from roadwave.network.engine.mesh.cutting import diagram_of, find_cuts
-from roadwave.network.engine.mesh.stretching import stretch_short_chains
+from roadwave.network.engine.mesh.stretching import Stretch, stretch_of, stretch_short_chains
 from roadwave.network.scenario import LEAVE, Road, Scenario
 from roadwave.solver.arrays import Floats, Integers, floats
 from roadwave.solver.closures import free_flow_step
@@ -81,6 +81,10 @@ class Mesh:
     def spans(self) -> list[tuple[range, bool]]:
         """The cells of each chain, and whether it is a periodic road."""
         return [(chain.cells, chain.roads[0].ends == "periodic") for chain in self.chains]
+
+    @cached_property
+    def stretch(self) -> Stretch:
+        return stretch_of(self.chains, self.index, self.cell_length.size)
 
     @cached_property
     def chain_of(self) -> dict[str, Chain]:

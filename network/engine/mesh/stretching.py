@@ -6,9 +6,13 @@ they would on the real roads.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from roadwave.network.engine.mesh.chains import Chain
+from roadwave.solver.arrays import Floats, Integers
 
 _REACH = 3
 """How many junctions away a lender may lie."""
@@ -50,3 +54,28 @@ def _neighbours(
         downstream = list(dict.fromkeys(c for near in downstream for c in starting[near.target]))
         yield from sorted(upstream, key=unlikeness)
         yield from sorted(downstream, key=unlikeness)
+
+
+class Stretch(NamedTuple):
+    """What measures need to undo the stretching."""
+
+    of_roads: Floats
+    """Simulated over real length: above 1 only where a stretched road found no lender."""
+    lent: Floats
+    """By cell: the share of its storage that belongs to another chain."""
+    borrowed: Integers
+    """The one cell of each chain that borrowed length."""
+    lenders: Integers
+    """For each of those, the longest road of its lender."""
+
+
+def stretch_of(chains: Sequence[Chain], road_index: Mapping[str, int], cells: int) -> Stretch:
+    scales, lent, loans = [], np.zeros(cells), []
+    for chain in chains:
+        scales += [1.0 if chain.lender else max(chain.scale, 1.0)] * len(chain.roads)
+        if chain.lender:
+            lent[chain.cells] = 1 - 1 / chain.scale
+            longest = max(chain.lender.roads, key=lambda road: road.length)
+            loans.append((chain.cells[0], road_index[longest.id]))
+    borrowed, lenders = np.array(loans, dtype=np.int64).reshape(-1, 2).T
+    return Stretch(np.array(scales), lent, borrowed, lenders)

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import networkx as nx
-
 from roadwave.network.engine.routing.router import REACTION
 from roadwave.network.scenario import Scenario
 from roadwave.solver.arrays import Floats
@@ -57,6 +55,8 @@ class DetourChoice:
         own = float(times[self._link_of[detour.id]])
         if not rivals:
             return own, float(times[sorted({self._link_of[r] for r in detour.main_line})].sum())
+        import networkx as nx  # slow to import, and most runs do without
+
         graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
         ids = [road for each in (detour, *rivals) for road in each.main_line]
         counted = set()  # a link's time goes to the first of its roads

@@ -43,7 +43,10 @@ def _same(old: Any, new: Any, key: str | int) -> bool:
     """Also `1 h` and `60 min`, or an empty list and none."""
     if old == new or (old in (None, []) and new in (None, [])):
         return True
-    for dimension in () if key in _NAMES else quantities.DIMENSIONS:
+    if old is None or key in _NAMES:
+        return False
+    unit = quantities.unit_of(new) if isinstance(new, str) else ""
+    for dimension in (each for each in quantities.DIMENSIONS if unit in each.units):
         with suppress(ValueError, OverflowError):
             sizes = [quantities.read_quantity(each, dimension) for each in (old, new)]
             return math.isclose(*sizes, rel_tol=1e-12)

@@ -80,7 +80,7 @@ def calibrate(
     *,
     days: Days = (),
     typical: bool = False,
-    budget: str | float = "4 min",
+    budget: str | float = "1 min",
     seed: int = 0,
     capacity_drop: str | float | None = None,
     discharge_drop: str | float | None = None,

@@ -1,5 +1,7 @@
 """The objective function: simulate the fitted days, and return the residuals to their data."""
 
+from collections.abc import Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +62,7 @@ class DayErrors(NamedTuple):
 
 
 class Objective:
-    """Maps a parameter vector to residuals.
+    """Maps parameter vectors to their residuals.
 
     It edits loaded scenarios rather than their documents, and keeps their mesh: the cells must stay
     where they are, or the cost would jump. Of two neighbours in a Jacobian, only the diagrams or
@@ -79,9 +81,11 @@ class Objective:
             mesh = build_mesh(first.model_copy(update={"roads": roads, "numerics": numerics}))
             self._meshes.append((mesh, Groundwork()))
 
-    def __call__(self, point: Point) -> Floats:
-        """The residuals. Blurred ones need no fine cells, and coarse ones run far faster."""
-        vector, blur = point
+    def __call__(self, points: Sequence[Point]) -> list[Floats]:
+        return list(starmap(self._residuals, points))
+
+    def _residuals(self, vector: Floats, blur: float) -> Floats:
+        """Blurred ones need no fine cells, and coarse ones run far faster."""
         cells, groundwork = self._meshes[bool(blur)]
         diagrams, corrections = (part.tobytes() for part in self._parameters.split(vector))
         mesh = groundwork.part("fitted mesh", diagrams, lambda: self._with_links(cells, vector))

@@ -14,7 +14,7 @@ library's trust region shrinks at the first cliff, and the descent ends there. H
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from time import monotonic
 from typing import NamedTuple
@@ -27,7 +27,7 @@ from roadwave.solver.arrays import Floats
 
 Point = tuple[Floats, float]
 """A parameter vector, and a blur in seconds."""
-Residuals = Callable[[Point], Floats]
+Residuals = Callable[[Sequence[Point]], list[Floats]]
 
 _BLURS = (2400.0, 1200.0, 600.0, 0.0)
 """Seconds, for each descent in turn."""
@@ -94,7 +94,7 @@ class _Search:
         self._began, self._budget, self._progress = monotonic(), budget, progress
         self._random = np.random.default_rng(seed)
         self.best, self.evaluations, self.rounds = np.zeros_like(bounds[0]), 1, 0
-        self._best_cost = float(np.square(residuals((self.best, 0.0))).sum())
+        self._best_cost = float(np.square(residuals([(self.best, 0.0)])).sum())
 
     def run(self) -> None:
         """Restart at random until the two best starts agree."""

@@ -40,7 +40,7 @@ class Campaign:
     ) -> None:
         self._base, self._measure, self._random_days = base, measure, days
         self._trials = Trials(base, days, measure)
-        compile_solver(scenario=base)
+        compile_solver(base)
         self._budget, self._progress, self._began = budget, progress, monotonic()
         self._runs = 0
         self._may_stop: Callable[[], bool] = lambda: False

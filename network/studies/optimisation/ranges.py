@@ -74,18 +74,18 @@ def read_range(scenario: Scenario, path: str, ends: Any) -> Range:
         raise ScenarioError.about(path, str(error)) from None
 
     # The scenario's own checks tell what kind of value the path takes.
-    own = found.own_place(scenario)
-    faults = [_faults(scenario, path, found.value(place)) for place in (0, 1, 0.5, own or 0)]
-    if all(faults):
-        raise ScenarioError(faults[0])
-    if not _faults(scenario, path, _NO_NUMBER):
-        raise ScenarioError.about(path, "is text, not a number")
     if not found.unit and any(
         "whole number" in fault.cause for fault in _faults(scenario, path, found.low // 1 + 0.5)
     ):
         found = Range(path, math.ceil(found.low), math.floor(found.high), "", whole=True)
         if found.low >= found.high:
             raise ScenarioError.about(path, "takes whole numbers, and the range holds under two")
+    own = found.own_place(scenario)
+    faults = [_faults(scenario, path, found.value(place)) for place in (0, 1, 0.5, own or 0)]
+    if all(faults):
+        raise ScenarioError(faults[0])
+    if not _faults(scenario, path, _NO_NUMBER):
+        raise ScenarioError.about(path, "is text, not a number")
     return found
 
 

@@ -67,11 +67,11 @@ class Search:
         space, stalled = self._space, 0
         scan = self._random.random((_SCAN * space.blind.sum(), space.start.size))
         self.evaluate([*guesses, *np.where(space.blind, scan, space.start)])
-        if space.promising.any() and not space.promising.all():
-            self._descend(space.promising, 1)
-        for start in count():
+        if space.promising.any():  # from the first guess, even if it passes a limit
+            self._descend(np.where(space.blind, self.best, space.start), space.promising, 1)
+        for start in count(1):
             before = self.best_score
-            self._descend(np.ones_like(space.promising), 2 ** min(start, 3))
+            self._descend(self.best, np.ones_like(space.promising), 2 ** min(start, 3))
             stalled = 0 if self.best_score.beats(before) else stalled + 1
             if stalled == _STALLED:
                 return
@@ -84,11 +84,11 @@ class Search:
             scores.append(score)
         return scores
 
-    def _descend(self, moved: Flags, crowding: int) -> None:
-        """One start of CMA-ES from the best point, until it has long made no progress."""
+    def _descend(self, centre: Floats, moved: Flags, crowding: int) -> None:
+        """One start of CMA-ES, until it has long made no progress."""
         from cmaes import CMA  # slow to import, which it can be while the helpers start
 
-        centre, size = self.best, int(moved.sum())
+        size = int(moved.sum())
         population = crowding * (4 + int(3 * math.log(size)))  # Hansen's default
         seed = int(self._random.integers(2**31))
         strategy = CMA(np.zeros(size), 1.0, seed=seed, population_size=population)

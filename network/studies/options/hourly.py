@@ -1,7 +1,8 @@
 """Try a closure from each hour of the week, on all cores."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
@@ -39,9 +40,10 @@ class HourlyTries:
 
     def __init__(self, without: Scenario, event: Mapping[str, Any], duration: float) -> None:
         self._without, self._event, self._duration = without, event, duration
-        self.congested = VariantSolver().solve(without).summary["queue"]["duration_s"] > 0
+        usual = VariantSolver(brief=False).solve(without)
+        self.congested = usual.summary["queue"]["duration_s"] > 0
         self._lead_in, self.draining = _CONGESTED_MARGINS if self.congested else _MARGINS
-        self._loader, self._solver = VariantLoader(), VariantSolver()
+        self._loader, self._solver = VariantLoader(), VariantSolver(brief=True)
 
     def over_the_week(self, progress: Callable[[float], object]) -> list[Added]:
         """Two runs for each hour, with and without the closure. Hours that are alike share them."""
@@ -58,11 +60,9 @@ class HourlyTries:
                 progress(1 - (1 - _SHARE_OF_LOADING) * (1 - len(added) / len(hour_with)))
         return [added[digest] for digest in inputs]
 
-    def __call__(self, task: tuple[int, bool]) -> Added | bytes:
-        """For an hour, what the closure adds if it is to be solved, or else a hash of its input."""
-        hour, solving = task
-        without = self._around(hour)
-        return self._added_to(without) if solving else _digest(without)
+    def __call__(self, tasks: Sequence[tuple[int, bool]]) -> list[Added | bytes]:
+        """By hour, what the closure adds if it is to be solved, or else a hash of its input."""
+        return [(self._added_to if solve else _digest)(self._around(hour)) for hour, solve in tasks]
 
     def _around(self, hour: int) -> Scenario:
         clock = self._without.clock
@@ -86,7 +86,7 @@ class HourlyTries:
         events = [*(without.document.get("events") or []), closure]
         closed = self._loader.adjusted(without, {"events": events})
         before, after = (_figures(self._solver.solve(each)) for each in (without, closed))
-        delay, queue, left = (new - old for old, new in zip(before, after, strict=True))
+        delay, queue, left = map(operator.sub, after, before)
         return Added(max(float(delay), 0.0), max(np.max(queue), 0.0), bool(left > _STILL_WAITING))
 
 

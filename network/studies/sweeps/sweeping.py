@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from itertools import groupby
+from statistics import fmean
 from typing import Any
 
 from roadwave.network.common.errors import ScenarioError
 from roadwave.network.common.table import Table, table_of
 from roadwave.network.scenario import (
     Source,
-    Workload,
     as_document,
     as_json_data,
     load,
@@ -103,15 +103,13 @@ def sweep(
     cores, began = read_cores(cores), _now()
     members = Members(load(source, set), _read_grid(vary or {}), random_days)
     # Most faults show in a sample at once. Any other refuses the sweep when its member is reached.
-    idle = idle_in_all(workload.warnings for _, workload in members.check(members.sample()))
+    sample = [workload for _, workload in members.check(members.sample())]
+    idle = idle_in_all(workload.warnings for workload in sample)
     solver = MemberSolver(members, [*idle, *reading_warnings(members.base)])
 
-    first, results = members.load(0)[1], _Results(members)
-    compile_solver(scenario=first)
-    with (
-        suppress(KeyboardInterrupt),
-        Cores(solver, members.count * Workload.of(first).seconds, cores) as shared,
-    ):
+    results, seconds = _Results(members), members.count * fmean(each.seconds for each in sample)
+    with suppress(KeyboardInterrupt), Cores(solver, seconds, cores) as shared:
+        compile_solver(members.load(0)[1])  # or each helper would compile for itself
         results.collect(shared.map(range(members.count)), progress or (lambda fraction: None))
     return Sweep(
         results.summary() | {"created_at": began, "finished_at": _now()} | results.tables()

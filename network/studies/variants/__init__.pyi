@@ -1,9 +1,10 @@
 from .budget import read_budget, read_seed
 from .cores import Cores, read_cores
-from .solving import Solved, VariantSolver
+from .solving import Failure, Solved, VariantSolver
 
 __all__ = [
     "Cores",
+    "Failure",
     "Solved",
     "VariantSolver",
     "read_budget",

@@ -18,6 +18,7 @@ from time import perf_counter
 from typing import Generic, Self, TypeVar
 
 from roadwave.network.common.errors import ScenarioError
+from roadwave.network.common.gc_pause import gc_paused
 from roadwave.network.studies.variants import helper
 
 Item = TypeVar("Item")
@@ -40,13 +41,16 @@ def read_cores(cores: int | None) -> int:
 
 
 class Cores(Generic[Item, Answer]):
-    """Applies `work` to many items. Each helper gets its own copy of it, once, by pickling.
+    """Applies `work` to many items, a block at a time. Each helper gets its own copy, by pickling.
 
     `seconds` is about how long all the work would take on one core.
     """
 
     def __init__(
-        self, work: Callable[[Item], Answer], seconds: float, cores: int | None = None
+        self,
+        work: Callable[[Sequence[Item]], list[Answer]],
+        seconds: float,
+        cores: int | None = None,
     ) -> None:
         # A daemon, such as a Celery worker, may have no children.
         alone = seconds < _START_SECONDS or multiprocessing.current_process().daemon
@@ -114,7 +118,8 @@ class Cores(Generic[Item, Answer]):
 
     def _do(self, block: Sequence[Item]) -> list[Answer]:
         began = perf_counter()
-        answers = list(map(self._work, block))
+        with gc_paused():
+            answers = self._work(block)
         each = (perf_counter() - began) / len(block)
         self._block_size = max(1, min(int(_BLOCK_SECONDS / each), 4 * self._block_size))
         return answers

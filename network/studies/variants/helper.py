@@ -1,6 +1,8 @@
 """The life of a helper process, which `cores.py` starts for each further core."""
 
 import _thread
+import atexit
+import gc
 import multiprocessing
 import os
 import pickle
@@ -11,24 +13,29 @@ from functools import cached_property
 from multiprocessing.connection import Connection
 from typing import Any
 
+from roadwave.network.common.gc_pause import gc_paused
+
 
 class _Helper:
     def __init__(self, pickled_work: bytes, lifeline: Connection) -> None:
         self._pickled_work, self._lifeline = pickled_work, lifeline
         self._working = self._dismissed = False
+        atexit.register(os._exit, 0)  # the parent waits for us, and tidying numba away is slow
         signal.signal(signal.SIGINT, self._interrupt)
         threading.Thread(target=self._watch, daemon=True).start()
 
     @cached_property
-    def _work(self) -> Callable[[Any], Any]:
+    def _work(self) -> Callable[[Sequence[Any]], list[Any]]:
         """Unpickling imports the solver, which is slow, and so must be open to interruption."""
-        work: Callable[[Any], Any] = pickle.loads(self._pickled_work)
+        work: Callable[[Sequence[Any]], list[Any]] = pickle.loads(self._pickled_work)
+        gc.freeze()  # or the collector would search numba's objects again and again
         return work
 
     def do(self, block: Sequence[Any]) -> list[Any]:
         self._working = True
         try:
-            return [] if self._dismissed else list(map(self._work, block))
+            with gc_paused():
+                return [] if self._dismissed else self._work(block)
         finally:
             self._working = False
 

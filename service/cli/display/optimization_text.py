@@ -19,7 +19,7 @@ _SHOWN_AS = {
     "longest_km": "longest_queue_km",
     "estimated_km": "estimated_queue_km",
     "duration_s": "travel_time_s",
-    "peak_density": "density_veh_km_lane",
+    "final_peak_density": "density_veh_km_lane",
 }
 
 

@@ -24,12 +24,24 @@ def say(message: str) -> None:
 
 def load_solver(scenario: "Scenario | None" = None) -> None:
     """Load the kernels that a scenario needs, by default those of the road closure."""
-    # All that is loaded here stays to the end, so Python need never search it for garbage.
-    with gc_paused():
+    with lasting_imports(), compiling_announced():
         from roadwave.network.simulation import compile_solver
 
-        compile_solver(lambda: say("Compiling the solver. This happens only once."), scenario)
+        compile_solver(scenario)
+
+
+@contextmanager
+def lasting_imports() -> Iterator[None]:
+    """All that is loaded here stays to the end, so Python need never search it for garbage."""
+    with gc_paused():
+        yield
         gc.freeze()
+
+
+def compiling_announced(what: str = "the solver") -> AbstractContextManager[None]:
+    from roadwave.solver.jit import announcing_compilation
+
+    return announcing_compilation(lambda: say(f"Compiling {what}. This happens only once."))
 
 
 @contextmanager

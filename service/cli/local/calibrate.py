@@ -37,7 +37,7 @@ def calibrate(
     ] = False,
     budget: Annotated[
         str, typer.Option(metavar="TIME", help="About the longest that fitting may take.")
-    ] = "4 min",
+    ] = "1 min",
     seed: Annotated[int, typer.Option(min=0, help="Of the search's random choices.")] = 0,
     capacity_drop: Annotated[
         str | None, typer.Option(metavar="SHARE", help="Hold it at this value, such as 0%.")

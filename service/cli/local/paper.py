@@ -1,13 +1,12 @@
 """The command that reproduces the paper."""
 
-from functools import cache
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from roadwave.network.common.wording import printable
-from roadwave.service.cli.display.progress import progress_bar, say
+from roadwave.service.cli.display.progress import compiling_announced, progress_bar, say
 from roadwave.service.cli.local.runs import make_folder
 
 
@@ -23,9 +22,9 @@ def paper(
     from roadwave.network.studies.paper import draw_figures, load_experiments, run_experiments
 
     experiments = load_experiments()
-    announce_once = cache(lambda: say("Compiling the paper's schemes. This happens only once."))
-    for scenario in experiments.values():
-        compile_solver(announce_once, scenario)
+    with compiling_announced("the paper's schemes"):
+        for scenario in experiments.values():
+            compile_solver(scenario)
     with progress_bar() as show:
         runs = run_experiments(experiments, show)
         files = draw_figures(runs, out, show)

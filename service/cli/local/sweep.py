@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from roadwave.service.cli.display import sweep_text
-from roadwave.service.cli.display.progress import load_solver, progress_bar
+from roadwave.service.cli.display.progress import compiling_announced, lasting_imports, progress_bar
 from roadwave.service.cli.options import naming_options
 from roadwave.service.common.status import Status
 
@@ -22,14 +22,12 @@ def sweep_here(
     as_csv: bool,
 ) -> None:
     """`chance` has the arguments of the random days."""
-    from roadwave.network.scenario import load
-    from roadwave.network.studies import sweeps
+    with lasting_imports():
+        from roadwave.network.studies.sweeps import sweep
 
-    scenario = load(file, changes)
-    load_solver(scenario)
-    with naming_options(*chance), progress_bar() as show:
-        swept = sweeps.sweep(
-            scenario, grid, **chance, cores=cores, progress=partial(show, "Sweeping")
+    with compiling_announced(), naming_options(*chance), progress_bar() as show:
+        swept = sweep(
+            file, grid, changes, **chance, cores=cores, progress=partial(show, "Sweeping")
         )
     sweep_text.show(swept.summary, as_json=as_json, as_csv=as_csv)
     if swept.summary["status"] == Status.CANCELLED:

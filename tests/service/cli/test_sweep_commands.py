@@ -75,6 +75,16 @@ def test_cancel_frees_the_worker_for_random_days(command, service):
     assert sweep_id not in listed
 
 
+def test_totals_only_and_then_one_member_in_full(command, service):
+    before, vary = len(service.client.runs()), ["--vary", "demand_scale=1,2,3"]
+    sweep = json.loads(command("sweep", "base", *vary, "--totals-only", "--wait", "--json").stdout)
+    assert (sweep["counts"]["succeeded"], len(service.client.runs())) == (3, before)
+    run = json.loads(command("sweeps", "run", sweep["id"], 2, "--wait", "--json").stdout)
+    assert run["totals"] == sweep["members"][1]["totals"]
+    assert run["id"] in command("sweeps", "show", sweep["id"]).stdout
+    assert "no member 4" in command("sweeps", "run", sweep["id"], 4).stderr
+
+
 def test_bad_input_queues_nothing(command, service):
     before = service.client.runs()
     done = command("sweep", "base", "--vary", "roads.mian.lanes=2,3")

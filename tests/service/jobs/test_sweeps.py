@@ -2,23 +2,26 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import timedelta
 
 import numpy as np
 import pytest
 from sqlalchemy import func, select
 
+import roadwave
 from roadwave.network.common.errors import ScenarioError
 from roadwave.network.scenario import load
 from roadwave.network.simulation.running import run
 from roadwave.service.client.runs import scenario_body
 from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.jobs.queue import RunQueue
-from roadwave.service.jobs.solve import solve
+from roadwave.service.jobs.solve import solve, solve_block
 from roadwave.service.jobs.sweeps import SweepRequest, submit
-from roadwave.service.store import attempts, runs, scenarios, sweeps
+from roadwave.service.store import attempts, claims, runs, scenarios, sweep_blocks, sweeps
 from roadwave.service.store.models.runs import Document, Run
 from roadwave.service.store.models.sweeps import Sweep, SweepMember
 from roadwave.service.store.queries import sweep_tables
+from tests.builders import CROWDING
 from tests.service.servers import running_redis
 
 BASE = {
@@ -134,6 +137,81 @@ def test_reliability_pools_the_departures_of_all_days(database, start):
         )
         assert row["planning_time_index"] == pytest.approx(row["p95_s"] / (8 / 110 * 3600))
     assert rows[0]["p95_s"] > rows[1]["p95_s"]
+
+
+def solve_all(database):
+    for job in claims.queued(database):
+        (solve if isinstance(job, Run) else solve_block)(database, job.id)
+
+
+def test_totals_only_and_a_local_sweep_give_the_tables_of_runs(database, start):
+    vary = {"roads.main.lanes": [2, 3], "demand.main.flow": [3000]}
+    days = {"count": 3, "demand_spread": "10%", "incident_rate": 100}
+    full, brief = (start(vary=vary, days=days, totals_only=flag) for flag in (False, True))
+    solve_all(database)
+    local = roadwave.sweep(BASE, vary, days=3, demand_spread="10%", incident_rate=100).summary
+    rows = [row | {"run": None} for row in sweep_tables.members(database, full)]
+    assert "flow changes nothing" in rows[0]["warnings"][0]
+    assert sweep_tables.members(database, brief) == rows == local["members"]
+    pooled = sweep_tables.reliability(database, full)
+    assert sweep_tables.reliability(database, brief) == pooled == local["reliability"]
+    assert sweeps.progress_of(database, brief).counts == local["counts"]
+
+
+def test_a_member_is_run_in_full_once_and_goes_with_its_sweep(database, start):
+    sweep = start(vary=SCALES, set={"name": "late"}, days={"count": 2}, totals_only=True)
+    solve_all(database)
+    assert stored(database) == [1, 8, 0, 1]
+    with ThreadPoolExecutor(3) as pool:
+        (run_id,) = set(pool.map(lambda _: sweeps.run_in_full(database, sweep, 4).id, range(3)))
+    solve(database, run_id)
+    row, full = sweep_tables.members(database, sweep)[3], runs.get(database, run_id)
+    assert (row["run"], row["totals"]) == (run_id, full.summary["totals"])
+    assert full.changes == {"name": "late", "demand_scale": 0.5}
+
+    with database.write() as session:
+        runs.remove(session, run_id)
+    assert sweep_tables.members(database, sweep)[3] == row | {"run": None}
+    assert sweeps.run_in_full(database, sweep, 4).id != run_id
+    with pytest.raises(NotFoundError, match="no member 9"):
+        sweeps.run_in_full(database, sweep, 9)
+    sweeps.remove(database, sweep.id)
+    assert stored(database) == [0, 0, 0, 0]
+
+
+def test_blocks_are_recovered_and_cancelled_like_runs(database, start):
+    long = {"duration": "50 h", "numerics.cell_length": "20 m"}
+    sweep = start(vary={"demand_scale": [0.1, 0.2, 0.3, 0.4]}, set=long, totals_only=True)
+    first, hopeless, slow, _ = (block.id for block in claims.queued(database))
+    orphan = sweep_blocks.claim(database, first)
+    claims.reclaim_silent(database, timedelta(0))
+    solve_block(database, first)
+    with pytest.raises(claims.SupersededError):
+        orphan.succeed([])
+    for _ in range(claims.MAX_LOST_ATTEMPTS):
+        sweep_blocks.claim(database, hopeless)
+        claims.reclaim_silent(database, timedelta(0))
+    sweep_blocks.claim(database, slow).beat(0.5)
+    standing = sweeps.progress_of(database, sweep)
+    assert (standing.status, standing.progress) == ("running", 2.5 / 4)
+
+    sweep = sweeps.cancel(database, sweep.id)
+    rows = sweep_tables.members(database, sweep)
+    assert [row["status"] for row in rows] == ["succeeded", "failed", "cancelled", "cancelled"]
+    assert "went silent" in rows[1]["error"]
+    assert sweeps.progress_of(database, sweep).status == "cancelled"
+
+
+def test_totals_only_refuses_an_invalid_member_and_outlives_a_failed_one(database, start):
+    with pytest.raises(ScenarioError, match=r"roads\.main\.lanes=0"):
+        start(vary={"roads.main.lanes": [1, 2, 0]}, totals_only=True)
+    assert stored(database) == [0, 0, 0, 0]
+    sweep = start(scenario=CROWDING, vary={"duration": [10, 0.1]}, totals_only=True)
+    assert len(claims.queued(database)) == 1
+    solve_all(database)
+    failed, solved = sweep_tables.members(database, sweep)
+    assert ("ten times" in failed["error"], solved["status"]) == (True, "succeeded")
+    assert sweeps.progress_of(database, sweep).counts["failed"] == 1
 
 
 def test_a_change_that_changes_nothing_is_a_warning_of_the_run(database):

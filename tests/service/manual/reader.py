@@ -17,7 +17,9 @@ RUN_ID = re.compile(r"\b(k7mq2xbd|p3vn8wcs|RUN)\b")
 
 # Each has a test of its own, which is slow.
 _PARSED_ONLY = ("demo", "paper", "serve")
-_SHORTER = {"calibrate": ["--budget", "0.1s"], "--days": ["--days", "3"]}
+_SHORTER = {"--days": ["--days", "3"]} | {
+    each: ["--budget", "0.1s"] for each in ("calibrate", "optimize")
+}
 
 
 class Reader:

@@ -11,13 +11,16 @@ import roadwave
 
 MAIN = ["Client", "Result", "Simulation", "Table", "calibrate", "exact_riemann"]
 MAIN += ["import_network", "load", "run", "validate", "forecast", "backtest", "study"]
+MAIN += ["optimize", "sweep"]
 MADE_BY_ROADWAVE = (
     "Backtest",
     "Calibration",
     "Forecast",
+    "Optimization",
     "Result",
     "Scenario",
     "Study",
+    "Sweep",
     "Validation",
 )
 

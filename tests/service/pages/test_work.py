@@ -162,6 +162,17 @@ def test_a_schedule_is_added_paused_and_removed(page, service):
     expect(page.get_by_text("There are no schedules yet")).to_be_visible()
 
 
+def test_a_member_of_a_sweep_of_totals_is_run_in_full(page, open_service):
+    client = open_service.client
+    sweep = client.submit_sweep(steady("brief"), {"demand_scale": [1, 2]}, totals_only=True)["id"]
+    client.wait_for_sweep(sweep)
+    page.goto(f"{open_service.url}/sweeps/{sweep}")
+    assert len(plotted(page)[0]["y"]) == 2
+    button(page, "Run member 2 in full").click()
+    expect(page.locator("tbody a")).to_have_count(1)
+    assert page.locator("tbody a").inner_text() == client.sweep_members(sweep)[1]["run"]
+
+
 def test_a_sweep_ends_in_its_curves(page, open_service):
     vary = {"roads.main.length": ["4 km", "2 km"], "name": ["plain", MARKUP]}
     scenario = steady(MARKUP, units="us", warm_up="30 min")

@@ -25,6 +25,7 @@ CLIENT_COMMANDS = """
     sweep {file} --vary demand_scale=0.9,1 --wait
     sweeps list
     sweeps show {sweep}
+    sweeps run {sweep} 1
     sweeps cancel {sweep}
     sweeps delete {sweep}
     scenario save drop {file}
