@@ -1,5 +1,6 @@
 """Starting and following sweeps."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
@@ -14,7 +15,7 @@ from roadwave.service.common.status import Status
 if TYPE_CHECKING:
     from roadwave.network.scenario import Source
 
-_POLL_S = 0.25
+_LEAST_PAUSE_S, _FIRST_PAUSE_S, _MOST_PAUSE_S = 0.05, 0.25, 2.0
 _PER_PAGE = 200
 _WHOLE_SWEEP = httpx.Timeout(600, connect=5)
 """For requests that check or delete every member before they answer."""
@@ -133,9 +134,10 @@ class SweepMethods(Connection):
                 progress(sweep)
             if Status(sweep["status"]).finished:
                 return sweep
-            if timeout is not None and time.monotonic() - began >= timeout:
+            waited = time.monotonic() - began
+            if timeout is not None and waited >= timeout:
                 raise TimeoutError(f"sweep {sweep_id} has not ended after {timeout:g} s")
-            time.sleep(_POLL_S)
+            time.sleep(min(_pause(sweep["progress"], waited), (timeout or math.inf) - waited))
 
     def sweep_members(self, sweep_id: str) -> list[dict[str, Any]]:
         """List a sweep's members, with their results so far.
@@ -212,3 +214,10 @@ class SweepMethods(Connection):
     def _rows(self, path: str, most: int | None = None, **query: Any) -> list[dict[str, Any]]:
         rows = (row for page in self._pages(path, **query) for row in page["items"])
         return list(islice(rows, most))
+
+
+def _pause(done: float, waited: float) -> float:
+    """A third of the time that seems left. Each answer may take a core from the workers."""
+    if not done:
+        return _FIRST_PAUSE_S
+    return min(max(waited * (1 - done) / done / 3, _LEAST_PAUSE_S), _MOST_PAUSE_S)

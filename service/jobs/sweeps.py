@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field
 from sqlalchemy.exc import IntegrityError
 
+from roadwave.network.common.gc_pause import gc_paused
 from roadwave.network.scenario import Workload, load
 from roadwave.network.studies.sweeps import Members, RandomDays, idle_in_all, plan
 from roadwave.service.jobs.queue import RunQueue
@@ -68,8 +69,9 @@ def _create(
     if not sweep.totals_only:
         return sweeps.create(database, sweep, plan(members), options)
     planned, idle = [], set()
-    for member, workload in members.check(range(members.count)):
-        planned.append((member, workload.cell_updates))
-        idle.add(workload.warnings)
+    with gc_paused():
+        for member, workload in members.check(range(members.count)):
+            planned.append((member, workload.cell_updates))
+            idle.add(workload.warnings)
     base = Workload.of(members.base)._replace(warnings=idle_in_all(sorted(idle)))
     return sweeps.create_in_blocks(database, sweep, base, planned, options.time_limit)
