@@ -1,8 +1,22 @@
 """What an import read, guessed and dropped, and why."""
 
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+from roadwave.network.files.watching import Watched
+
+Value = TypeVar("Value")
 
 _EXAMPLES = 2
+_NOT_DATA = re.compile(
+    r"[.~].*|(readme|licen[cs]e|copying|notice).*|.*\.(md|pdf|docx?|html?|png|jpe?g|gif|svg|log|py)",
+    re.IGNORECASE,
+)
+"""Files that say nothing of traffic that a program could read."""
 
 
 @dataclass
@@ -45,6 +59,10 @@ class Account:
     lines: dict[str, dict[str, Tally]] = field(
         default_factory=lambda: {heading: {} for heading in ("Read", "Guessed", "Dropped")}
     )
+    _files: set[Path] = field(default_factory=set, repr=False, compare=False)
+    _held: dict[str, Counter[str]] = field(default_factory=dict, repr=False, compare=False)
+    _asked_for: dict[str, set[str]] = field(default_factory=dict, repr=False, compare=False)
+    _harmless: dict[str, re.Pattern[str]] = field(default_factory=dict, repr=False, compare=False)
 
     def read(self, what: str) -> None:
         """Note what was read: `read("416 nodes and 914 links")`."""
@@ -67,6 +85,38 @@ class Account:
         """Count one thing left out: `dropped("railways", link.id, link.length, link.kind)`."""
         tally = self._note("Dropped", why, example, metres, kind)
         tally.vehicles += vehicles
+
+    def uses(self, file: Path) -> Path:
+        """Say that a file is read, or `close` reports it. Returns it."""
+        self._files.add(file.resolve())
+        return file
+
+    def watch(
+        self, what: str, values: Mapping[str, Value], harmless: re.Pattern[str] | None = None
+    ) -> Watched[Value]:
+        """The tags or attributes of one thing, to read them from: `watch("tags of ways", tags)`.
+
+        `close` reports each key that was never looked up on any thing of that kind, unless it is
+        `harmless`: known to have no bearing on traffic.
+        """
+        if what not in self._held:
+            self._held[what], self._asked_for[what] = Counter(), set()
+        if harmless:
+            self._harmless[what] = harmless
+        self._held[what].update(values.keys())
+        return Watched(values, self._asked_for[what])
+
+    def close(self, beside: Iterable[Path] = ()) -> None:
+        """Report all that the source holds and no reader has used, with these files."""
+        for what, held in self._held.items():
+            harmless = self._harmless.get(what)
+            unused = [key for key, _ in held.most_common() if key not in self._asked_for[what]]
+            if named := [key for key in unused if not (harmless and harmless.fullmatch(key))]:
+                self.dropped(f"{what} that are not used: {', '.join(named)}")
+        files = (file for file in beside if file.resolve() not in self._files)
+        if named := sorted(file.name for file in files if not _NOT_DATA.fullmatch(file.name)):
+            self.dropped(f"files that are not used: {', '.join(named)}")
+        self._held.clear()
 
     def next_step(self, what: str) -> None:
         """Tell the user what to do now."""

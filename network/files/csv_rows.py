@@ -38,6 +38,8 @@ class Sheet(NamedTuple):
     delimiter: str
     """Empty for a workbook."""
     warnings: tuple[str, ...] = ()
+    totals: SheetRow | None = None
+    """A last row of totals, which is not among `rows`."""
 
     def place(self, line: int, position: int | None = None) -> str:
         """For a message: the file and line, or in a workbook the sheet and cell."""

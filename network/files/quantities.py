@@ -72,15 +72,17 @@ SPELLINGS = {
     }.items()
     for spelling in spellings.split()
 }
-_MORE_SPELLINGS = SPELLINGS | {"kmph": "km/h", "mps": "m/s"}
-_MORE_SPELLINGS |= dict.fromkeys(("kilometer", "kilometers", "kilometre", "kilometres"), "km")
-"""Those that other programs' files use, but a scenario does not."""
+ALL_SPELLINGS = SPELLINGS | {"kmph": "km/h", "mps": "m/s", "km/hour": "km/h", "miles/hour": "mph"}
+ALL_SPELLINGS |= dict.fromkeys(("veh/hour", "vehicles/hour", "vehicles/h"), "veh/h")
+ALL_SPELLINGS |= {"vehicles/day": "veh/d"}
+ALL_SPELLINGS |= dict.fromkeys(("kilometer", "kilometers", "kilometre", "kilometres"), "km")
+"""With those that other programs' files use, but a scenario's values do not."""
 
 
 def unit_named(word: str) -> str:
     """The symbol of a unit that an import is told of: `mi` for `Miles`."""
     word = word.strip().lower()
-    return _MORE_SPELLINGS.get(word, word)
+    return ALL_SPELLINGS.get(word, word)
 
 
 def read_quantity(value: object, dimension: Dimension) -> float:

@@ -6,7 +6,8 @@ To add a format, write a module with the names of `Reader` and list it in `_READ
 """
 
 import os
-from collections.abc import Iterable, Iterator, Set
+import re
+from collections.abc import Iterable, Iterator, Mapping, Set
 from datetime import date, timedelta
 from importlib import import_module
 from pathlib import Path
@@ -38,6 +39,8 @@ class Reader(Protocol):
     FORMAT: str
     OPTIONS: frozenset[str]
     """The fields of `Options` that mean something for this format."""
+    BESIDE: re.Pattern[str]
+    """The names of the files beside a network that may belong to it. Unused ones are reported."""
 
     def recognises(self, source: Path) -> bool: ...
 
@@ -57,6 +60,8 @@ def import_network(
     count_down: bool = False,
     length_unit: str | None = None,
     speed_unit: str | None = None,
+    columns: Mapping[str, str] | Iterable[str] | None = None,
+    trips: str | os.PathLike[str] | None = None,
     start: str | date | None = None,
     duration: str | float | timedelta | None = None,
     timezone: str | ZoneInfo | None = None,
@@ -89,10 +94,14 @@ def import_network(
         length_unit: GMNS and TNTP: `"m"`, `"km"`, `"ft"` or `"mi"`, where the source does not say
             or is wrong.
         speed_unit: GMNS and TNTP: `"km/h"`, `"mph"` or `"m/s"`, likewise.
+        columns: GMNS, TNTP and detector counts: what unknown headings mean (`--column`), such as
+            `{"Q": "flow (veh/h)"}`. A meaning is any heading that is known, with its unit.
+        trips: GMNS and TNTP: the file of trips, where there are several or it is elsewhere.
         start: Detector counts: when the period to simulate begins, as a `datetime` or as text such
             as `"2025-03-24 05:00"`. Required for counts.
         duration: Detector counts: the length of that period, as a `timedelta`, seconds, or text
-            such as `"6 h"`. Required for counts.
+            such as `"6 h"`. Required for counts. GMNS and TNTP: the period of trips that state
+            none; by default an hour.
         timezone: Detector counts: the zone of their time stamps, as a `ZoneInfo` or its name. By
             default that of `like`, else the `ZoneInfo` of `start`, else UTC.
         like: Detector counts: the file of a fitted scenario, whose roads and corrections are kept.
@@ -134,6 +143,8 @@ def import_network(
         count_down=count_down,
         length_unit=length_unit,
         speed_unit=speed_unit,
+        columns=columns,
+        trips=trips,
         start=start,
         duration=duration,
         timezone=timezone,
@@ -152,23 +163,48 @@ def _import(source: Path, out: Path, options: Options) -> Account:
     is_json_name(out)  # refuses a bad name before a large source is read
     if holds_survey(source) and (options.start or not _reader_for(source)):
         return _import_counts(source, out, options)
-    draft = read_draft(source, options)
+    draft = read_draft(source, options, out)
     scenario = save(draft, out)
     if options.road or options.between:
         offer_volumes_table(scenario, out, draft.account)
     return draft.account
 
 
-def read_draft(source: Path, options: Options) -> Draft:
+def read_draft(source: Path, options: Options, out: Path | None = None) -> Draft:
     """Read a network in whichever format it has, and put it through the passes."""
-    reader, source = _recognise(source)
+    named, (reader, source) = source, _recognise(source)
     _check_options(source, options, reader.OPTIONS, reader.FORMAT)
     draft = reader.read(source, options)
+    if options.columns:
+        options.columns.require_all_applied()
+    draft.account.uses(source)
+    draft.account.close(_beside(named, reader, out))
+    run_passes(draft, source)
+    return draft
+
+
+def run_passes(draft: Draft, source: Path) -> None:
     for improve in PASSES:
-        improve(draft)
+        try:
+            improve(draft)
+        except ScenarioError as error:
+            raise refusal(source, str(error)) from None
         if not draft.links:
             raise refusal(source, f"it holds no road that can be simulated\n{draft.account}")
-    return draft
+
+
+def _beside(named: Path, reader: Reader, out: Path | None) -> list[Path]:
+    """A folder's files, or those beside a file that may belong to it, less earlier results."""
+    files = [
+        file for file in (named if named.is_dir() else named.parent).iterdir() if file.is_file()
+    ]
+    written = re.compile(rf"{re.escape(out.stem)}(\.(ya?ml|json)|-\w+\.csv)") if out else None
+    return [
+        file
+        for file in files
+        if (named.is_dir() or reader.BESIDE.fullmatch(file.name))
+        and not (written and written.fullmatch(file.name))
+    ]
 
 
 def _import_counts(folder: Path, out: Path, options: Options) -> Account:

@@ -17,6 +17,13 @@ MAINLINE = "mainline"
 """The route along a corridor."""
 
 
+class Curve(NamedTuple):
+    """The BPR volume-delay function: time = free time × (1 + alpha (flow / capacity)^beta)."""
+
+    alpha: float
+    beta: float
+
+
 @dataclass
 class Link:
     """One direction of a road. What the source does not say is None, and a pass guesses it."""
@@ -29,7 +36,14 @@ class Link:
     lanes: int | None = None
     free_speed: float | None = None
     capacity: float | None = None
-    """In veh/s, for all lanes together."""
+    """In veh/s, for all lanes together unless `per_lane` says otherwise."""
+    per_lane: bool | None = False
+    """Whether `capacity` is that of one lane. None if the source leaves that open."""
+    free_time: float | None = None
+    """If the source gives one, it decides the speed."""
+    curve: Curve | None = None
+    is_connector: bool = False
+    """Whether it is no real road, but only ties a zone to the network."""
     name: str = ""
     number: str = ""
     """The road number, such as `A 7`; several are separated by semicolons."""
@@ -85,6 +99,12 @@ class Draft:
     """Turns that are allowed, but that placeholder traffic does not take."""
     unjoined: set[str] = field(default_factory=set)
     """Links that stay roads of their own, however like their neighbours they are."""
+    kinds_by_speed: bool = False
+    """Whether the source names no kinds of road, so that a pass tells them by their speed."""
+    unit_options: str = ""
+    """The options that change the speeds, should those be unlikely."""
+    start: float | None = None
+    """In seconds after midnight, if the source has times of day."""
     duration: float = HOUR
     demand: dict[str, Changes] = field(default_factory=dict)
     turns: dict[str, dict[str, Changes]] = field(default_factory=dict)
@@ -93,7 +113,7 @@ class Draft:
     """Whether demand and turns are invented."""
     trips: list[Trip] = field(default_factory=list)
     assignment: dict[str, float] = field(default_factory=dict)
-    """The `alpha` and `beta` of the BPR volume-delay function, if the source gives them."""
+    """The `alpha` and `beta` of the one curve that a scenario has, if the links have any."""
     cell_length: float | None = None
     """None leaves a scenario's default."""
     routes: dict[str, list[str]] = field(default_factory=dict)

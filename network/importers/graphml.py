@@ -30,9 +30,11 @@ from roadwave.network.importers.osm import (
     wanted_classes,
 )
 
-__all__ = ["FORMAT", "OPTIONS", "read", "recognises"]
+__all__ = ["BESIDE", "FORMAT", "OPTIONS", "read", "recognises"]
 
 FORMAT = "OSMnx GraphML"
+BESIDE = re.compile("")
+"""A graph is whole in one file."""
 
 _RANKED = [name + suffix for name in tags.CLASSES for suffix in ("", "_link")]
 

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from numbers import Integral, Real
 from pathlib import Path
@@ -13,9 +13,12 @@ from zoneinfo import ZoneInfo
 from roadwave.network.common.errors import Problem, ScenarioError
 from roadwave.network.common.wording import listed, quoted
 from roadwave.network.files.dates import read_days
+from roadwave.network.files.headings import Meanings
 from roadwave.network.files.quantities import LENGTH, SPEED, Dimension, read_quantity, unit_named
 from roadwave.network.importers.draft import Point
+from roadwave.network.scenario import fields
 
+_REPEATED_FLAGS = {"days": "--day", "columns": "--column"}
 _LARGEST_MILEPOST = 9e6
 """In metres. It leaves a corridor room within the range that a scenario allows."""
 
@@ -37,12 +40,21 @@ class Options:
     count_down: bool | None = None
     length_unit: str | None = None
     speed_unit: str | None = None
+    columns: Meanings | None = None
+    trips: Path | None = None
     start: str | None = None
     duration: str | None = None
     timezone: str | None = None
     like: Path | None = None
     typical: bool | None = None
     days: tuple[date, ...] | None = None
+
+    def trip_period(self) -> float | None:
+        """`duration` in seconds, for a format with trips. Raises ScenarioError."""
+        try:
+            return None if self.duration is None else fields.DURATION.with_units(self.duration)
+        except ValueError as error:
+            raise ScenarioError.about("--duration", str(error)) from None
 
     @classmethod
     def from_keywords(cls, **given: Any) -> Self:
@@ -65,13 +77,13 @@ class Options:
 
 def flag_for(option: str) -> str:
     """The option's name on the command line, which is the one that messages use."""
-    return "--day" if option == "days" else f"--{option.replace('_', '-')}"
+    return _REPEATED_FLAGS.get(option) or f"--{option.replace('_', '-')}"
 
 
 def explain_flags(error: ScenarioError) -> None:
     """Name the keyword for each flag in a message, in a note that only a traceback shows."""
     flags = set(re.findall(r"--[a-z-]+", str(error)))
-    names = [option.name for option in fields(Options) if flag_for(option.name) in flags]
+    names = [name for name in _KEYWORDS if flag_for(name) in flags]
     if names:
         pairs = listed((f"{flag_for(name)} is the keyword {name}=" for name in names), "and")
         error.add_note(f"In roadwave.import_network, {pairs}")
@@ -114,6 +126,14 @@ def _unit(value: object, dimension: Dimension) -> str:
     return unit
 
 
+def _meanings(value: Mapping[str, str] | Iterable[str]) -> Meanings | None:
+    """From a mapping, or from texts like `HEADING=MEANING`."""
+    if not isinstance(value, Mapping):
+        texts = [value] if isinstance(value, str) else value
+        value = dict(_text(text).rsplit("=", 1) for text in texts)
+    return Meanings({_text(key): _text(each) for key, each in value.items()}) if value else None
+
+
 def _start(value: object) -> str:
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds" if value.second else "minutes")
@@ -146,6 +166,8 @@ _KEYWORDS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "count_down": (_switch, "True or False"),
     "length_unit": (lambda value: _unit(value, LENGTH), listed(LENGTH.units)),
     "speed_unit": (lambda value: _unit(value, SPEED), listed(SPEED.units)),
+    "columns": (_meanings, "headings with their meanings, such as 'Q=flow (veh/h)'"),
+    "trips": (Path, "the path of a file of trips"),
     "start": (_start, "a datetime, or text such as '2025-03-24 05:00'"),
     "duration": (_duration, "a timedelta, seconds, or text such as '6 h'"),
     "timezone": (

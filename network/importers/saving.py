@@ -8,7 +8,7 @@ from typing import Any
 
 from roadwave.network.common.errors import Problem, ScenarioError
 from roadwave.network.common.table import write_csv
-from roadwave.network.common.units import HOUR, KM_H
+from roadwave.network.common.units import HOUR, KM, KM_H, MINUTE
 from roadwave.network.files.quantities import LENGTH, written_duration
 from roadwave.network.files.wkt import written_linestring
 from roadwave.network.importers.draft import Changes, Draft, Link
@@ -25,6 +25,7 @@ _MAX_INLINE_ENTRIES = 60
 
 _ROUTE_CHOICE_SIZE = "assignment.update"
 """The field at which a scenario is refused if it is too large for dynamic route choice."""
+_SIZES = (_ROUTE_CHOICE_SIZE, "assignment.period", "numerics.cell_length", "output.interval")
 
 Rows = list[dict[str, Any]]
 
@@ -49,7 +50,7 @@ def _write_checked(draft: Draft, file: Path) -> Scenario:
         method = "as reactive: drivers go round queues and closures"
     except ScenarioError as error:
         if any(problem.field != _ROUTE_CHOICE_SIZE for problem in error.problems):
-            raise _invalid(error) from None
+            raise _invalid(draft, error) from None
         _write(draft, file, "static")
         scenario = load(file)
         size = error.problems[0].cause.partition(";")[0]
@@ -59,7 +60,16 @@ def _write_checked(draft: Draft, file: Path) -> Scenario:
     return scenario
 
 
-def _invalid(error: ScenarioError) -> ScenarioError:
+def _invalid(draft: Draft, error: ScenarioError) -> ScenarioError:
+    if all(problem.field in _SIZES for problem in error.problems):
+        km, hours = (
+            sum(link.length or 0 for link in draft.links.values()) / KM,
+            draft.duration / HOUR,
+        )
+        fix = f"; if that is wrong, give {draft.unit_options}" if draft.unit_options else ""
+        size = error.problems[0].cause.partition(";")[0]
+        cause = f"the source has {km:,.0f} km of road and {hours:,.4g} h of traffic, which {size}"
+        return ScenarioError.about("", cause + fix)
     problems = [Problem(problem.field, problem.cause) for problem in error.problems]
     return ScenarioError([Problem("", "the source gives no valid scenario:"), *problems])
 
@@ -112,6 +122,7 @@ def _write(draft: Draft, file: Path, method: str) -> None:
         "format": 1,
         "name": draft.name,
         "description": description,
+        "start": None if draft.start is None else _time_of_day(draft.start),
         "duration": written_duration(draft.duration),
         "units": "us" if draft.mileposts and draft.mileposts.unit == "mi" else None,
         "numerics": draft.cell_length and {"cell_length": f"{draft.cell_length:g} m"},
@@ -130,6 +141,10 @@ def _write(draft: Draft, file: Path, method: str) -> None:
                 file.with_name(f"{file.stem}-{key}.csv"), [r for e in entries for r in _rows(e)]
             )
     write_scenario({key: value for key, value in document.items() if value}, file)
+
+
+def _time_of_day(seconds: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(seconds / MINUTE), 60))
 
 
 def _nodes(draft: Draft) -> Rows:

@@ -1,6 +1,7 @@
 from .daily_profile import partial_profile
 from .document import (
     BASE,
+    ID,
     as_document,
     as_json_data,
     is_dimensionless,
@@ -85,6 +86,7 @@ __all__ = [
     "CRITICAL_SPEED_RATIO",
     "DIAGRAM_KEYS",
     "EVERY_DAY",
+    "ID",
     "KIND_WEIGHT",
     "LEAVE",
     "MAIN_LINE",

@@ -11,12 +11,13 @@ import numpy as np
 
 from roadwave.network.common.errors import refusal
 from roadwave.network.common.wording import quoted
+from roadwave.network.files.account import Account
 from roadwave.network.files.compressed import read_gunzipped
-from roadwave.network.files.headings import Column, heading_for, headings_of, slug
+from roadwave.network.files.headings import Headings, heading_for
 from roadwave.network.files.missing_values import is_missing_number
 from roadwave.network.files.numbers import NumberReader
 from roadwave.network.files.quantities import Dimension, read_quantity
-from roadwave.network.files.sheets import read_sheet
+from roadwave.network.files.source_tables import read_source_table
 from roadwave.solver.arrays import Floats
 
 Value = TypeVar("Value")
@@ -31,27 +32,11 @@ class DetectorTable:
     def __init__(
         self, path: Path, columns: Mapping[str, Dimension | None], optional: Collection[str] = ()
     ) -> None:
-        known = headings_of(columns)
         required = [name for name in columns if name not in optional]
-        try:
-            sheet = read_sheet(path, lambda cell: _slug(cell) in known, read=read_gunzipped)
-        except ValueError as error:
-            raise refusal(path, str(error)) from None
-        if sheet is None:
-            raise refusal(path, f"there is no header with the columns {', '.join(required)}")
-        self.sheet = sheet
-        self.header = sheet.place(sheet.header.line)
-        self.columns: dict[str, tuple[int, Column]] = {}
-        for position, heading in enumerate(sheet.header.cells):
-            if column := known.get(_slug(heading)):
-                if column.key in self.columns:
-                    raise refusal(self.header, f"there are two columns for {column.key}")
-                self.columns[column.key] = position, column
-        for name in required:
-            if name not in self.columns:
-                heading = heading_for(Column(name, columns[name], ""))
-                raise refusal(self.header, f"there is no column for {name}; head one {heading}")
-        self._check_widths()
+        sheet, self.columns = read_source_table(
+            path, Headings(columns), required, Account(), read=read_gunzipped
+        )
+        self.sheet, self.header = sheet, sheet.place(sheet.header.line)
         rows = [row.cells for row in sheet.rows]
         self._cells = {
             at: [cells[at] if at < len(cells) else "" for cells in rows]
@@ -87,7 +72,7 @@ class DetectorTable:
         def parse(cell: str) -> float:
             if gaps and is_missing_number(cell):
                 return math.nan
-            _, dimension, unit = self.columns[name][1]
+            _, dimension, unit, _ = self.columns[name][1]
             assert dimension
             if not (parts := self._notation.split(cell)):
                 raise ValueError(f"{quoted(cell)} is not a number")
@@ -110,16 +95,3 @@ class DetectorTable:
     def _notation(self) -> NumberReader:
         numeric = [self._cells[at] for at, column in self.columns.values() if column.dimension]
         return NumberReader(set(chain(*numeric)), self.sheet.delimiter)
-
-    def _check_widths(self) -> None:
-        """An unquoted `1,200` would shift the rest of its row into the wrong columns."""
-        width, delimiter = len(self.sheet.header.cells), self.sheet.delimiter
-        for line, cells in self.sheet.rows if delimiter else ():
-            if len(cells) > width and any(cells[width:]):
-                cause = f"there are more cells than headings; quote any that holds {delimiter!r}"
-                raise refusal(self.sheet.place(line), cause)
-
-
-def _slug(heading: str) -> str:
-    """`Flow (veh per 5 min)` is `flow_veh_5min`."""
-    return slug(heading.lower().replace("_", " ").replace(" per ", " "))

@@ -3,53 +3,58 @@
 import math
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import networkx as nx
 
 from roadwave.network.common.units import HOUR
 from roadwave.network.common.wording import quoted
+from roadwave.network.files.headings import Headings, slug
+from roadwave.network.files.quantities import FLOW, LENGTH, PLAIN, SPEED, TIME
 from roadwave.network.files.wkt import line_points
-from roadwave.network.importers.draft import Draft, Link, Point
-from roadwave.network.importers.gmns.tables import GmnsRow, GmnsTable, ascii_slug, find_table
-from roadwave.network.importers.passes import MAX_LANE_CAPACITY
+from roadwave.network.importers.draft import Curve, Draft, Link, Point
+from roadwave.network.importers.gmns.tables import Folder, GmnsRow, GmnsTable, Layout
 from roadwave.network.scenario import RoadKind
 
 LinkRows = dict[str, GmnsRow]
 """The row that each link came from."""
 
-_COLUMNS = {
-    "link_id": "road_link_id",
-    "name": "",
-    "from_node_id": "from_node",
-    "to_node_id": "to_node",
-    "directed": "",
-    "dir_flag": "",
-    "geometry_id": "",
-    "geometry": "wkt",
-    "length": "",
-    "lanes": "number_of_lanes num_lanes",
-    "free_speed": "free_flow_speed speed_limit",
-    "capacity": "lane_capacity lane_cap",
-    "facility_type": "",
-    "link_type_name": "",
-    "link_type": "",
-    "is_link": "",
-    "allowed_uses": "allowed_use",
-    "toll": "",
-    "vdf_fftt": "vdf_fftt1",
-    "vdf_alpha": "vdf_alpha1",
-    "vdf_beta": "vdf_beta1",
-}
-_NUMERIC = (
-    "length",
-    "lanes",
-    "free_speed",
-    "capacity",
-    "toll",
-    "vdf_fftt",
-    "vdf_alpha",
-    "vdf_beta",
+_PER_LANE = {"lane_capacity": True, "capacity": None, "link_capacity": False}
+"""The first that a row has is read. GMNS gives `capacity` per lane, but many files do not."""
+LINKS = Layout(
+    Headings(
+        {
+            **dict.fromkeys(("link_id", "name", "from_node_id", "to_node_id", "allowed_uses")),
+            **dict.fromkeys(("directed", "dir_flag", "geometry_id", "geometry", "is_link")),
+            **dict.fromkeys(("facility_type", "link_type_name", "link_type")),
+            **dict.fromkeys(("lanes", "toll", "vdf_alpha", "vdf_beta"), PLAIN),
+            **dict.fromkeys(_PER_LANE, FLOW),
+            "length": LENGTH,
+            "free_speed": SPEED,
+            "vdf_fftt": TIME,
+        },
+        {
+            "link_id": "road_link_id",
+            "from_node_id": "from_node a_node",
+            "to_node_id": "to_node b_node",
+            "geometry": "wkt",
+            "length": "distance",
+            "lanes": "number_of_lanes num_lanes",
+            "free_speed": "free_flow_speed speed_limit speed",
+            "lane_capacity": "lane_cap capacity_per_lane",
+            "link_capacity": "vdf_cap vdf_cap1",
+            "allowed_uses": "allowed_use",
+            "vdf_fftt": "vdf_fftt1 free_flow_time fftt",
+            "vdf_alpha": "vdf_alpha1 alpha",
+            "vdf_beta": "vdf_beta1 beta",
+        },
+    ),
+    ("from_node_id", "to_node_id"),
+    harmless=r"osm_.*|from_biway|parent_link_id|jurisdiction|row_width|(bike|ped)_facility",
+)
+_USE_GROUPS = Layout(Headings(dict.fromkeys(("use_group", "uses"))), ("use_group", "uses"))
+_SHAPES = Layout(
+    Headings(dict.fromkeys(("geometry_id", "geometry")), {"geometry": "wkt"}),
+    ("geometry_id", "geometry"),
 )
 _CARS = re.compile(r"all|any|a|c|p|autos?|automobile|cars?|drive|sov|hov\d*|(motor)?vehicles?")
 _NOT_FOR_CARS = re.compile(
@@ -60,19 +65,14 @@ _MOTORWAY = re.compile(r"motorway|freeway|interstate|expressway")
 _RAMP = re.compile(r"ramp|(motorway|freeway) link")
 
 
-def link_table(path: Path) -> GmnsTable:
-    return GmnsTable(path, _COLUMNS, ("from_node_id", "to_node_id"), _NUMERIC)
-
-
 def type_of(row: GmnsRow) -> str:
     name = row.text("facility_type") or row.text("link_type_name") or row.text("link_type")
     return " ".join(re.split(r"[\W_]+", name.lower()))
 
 
-def add_links(draft: Draft, table: GmnsTable) -> LinkRows:
-    """Add the links that cars may use. Lengths, speeds and points stay in the table's units."""
-    shapes = _shapes(draft, table.path.parent)
-    groups = car_groups(table.path.parent)
+def add_links(draft: Draft, table: GmnsTable, folder: Folder) -> LinkRows:
+    """Add the links that cars may use, without lengths or speeds. Points stay in their own unit."""
+    shapes, groups = _shapes(draft, folder), car_groups(folder)
     ends = {(row.id("from_node_id"), row.id("to_node_id")) for row in table}
     rows: LinkRows = {}
     for row in table:
@@ -91,14 +91,15 @@ def add_links(draft: Draft, table: GmnsTable) -> LinkRows:
             rows[draft.add(back).id] = row
         if row.number("toll"):
             draft.account.dropped("tolls, as trips choose by time alone", link.id)
-    _total_capacities(draft, rows)
     _classify_ramps(draft, rows)
     return rows
 
 
 def _link(row: GmnsRow) -> Link:
     source, target = row.required_id("from_node_id"), row.required_id("to_node_id")
-    id, lanes, capacity = row.id("link_id"), row.number("lanes"), row.number("capacity")
+    id, lanes = row.id("link_id"), row.number("lanes")
+    column = next((column for column in _PER_LANE if row.text(column)), "capacity")
+    capacity, alpha, beta = row.unbounded(column), row.number("vdf_alpha"), row.number("vdf_beta")
     if lanes and not lanes.is_integer():
         raise row.fault("lanes", f"{quoted(row.text('lanes'))} is not a whole number")
     return Link(
@@ -106,10 +107,11 @@ def _link(row: GmnsRow) -> Link:
         source,
         target,
         _kind(row),
-        length=row.number("length"),
         lanes=None if lanes is None else int(lanes),
-        free_speed=row.number("free_speed"),
-        capacity=capacity / HOUR if capacity else None,
+        capacity=None if capacity is None else capacity / HOUR,
+        per_lane=_PER_LANE[column],
+        curve=None if alpha is None or beta is None else Curve(alpha, beta),
+        is_connector="connector" in type_of(row),
         name=row.text("name"),
         source_ids=[id] if id else [],
     )
@@ -139,14 +141,13 @@ def _classify_ramps(draft: Draft, rows: LinkRows) -> None:
 
 
 def _uses(cell: str) -> set[str]:
-    return set(filter(None, map(ascii_slug, re.split(r"[,;|/]", cell))))
+    return set(filter(None, map(slug, re.split(r"[,;|/]", cell))))
 
 
-def car_groups(folder: Path) -> set[str]:
+def car_groups(folder: Folder) -> set[str]:
     """The names that use_group.csv gives to sets of uses with cars among them."""
-    path, columns = find_table(folder, "use_group"), ("use_group", "uses")
-    table = GmnsTable(path, dict.fromkeys(columns, ""), columns) if path else ()
-    members = {ascii_slug(row.text("use_group")): _uses(row.text("uses")) for row in table}
+    table = folder.table("use_group", _USE_GROUPS) or ()
+    members = {slug(row.text("use_group")): _uses(row.text("uses")) for row in table}
     groups: set[str] = set()
     while more := {g for g, uses in members.items() if _has_cars(uses, groups)} - groups:
         groups |= more
@@ -184,10 +185,8 @@ def _two_way(draft: Draft, row: GmnsRow, id: str, has_opposite: bool) -> bool:
     return directed is False
 
 
-def _shapes(draft: Draft, folder: Path) -> dict[str, list[Point]]:
-    if not (path := find_table(folder, "geometry")):
-        return {}
-    table = GmnsTable(path, {"geometry_id": "", "geometry": "wkt"}, ("geometry_id", "geometry"))
+def _shapes(draft: Draft, folder: Folder) -> dict[str, list[Point]]:
+    table = folder.table("geometry", _SHAPES) or ()
     return {(id := row.id("geometry_id")): _shape(draft, row, id) for row in table}
 
 
@@ -208,15 +207,3 @@ def _oriented(draft: Draft, link: Link, shape: list[Point], backwards: bool) -> 
             draft.account.guessed("shapes that ran against their link, turned round", link.id)
             return shape[::-1]
     return shape
-
-
-def _total_capacities(draft: Draft, rows: LinkRows) -> None:
-    """GMNS gives capacity per lane, but many files give the link's."""
-    wide = [link for link in draft.links.values() if link.capacity and (link.lanes or 0) > 1]
-    telling = [link.capacity or 0 for link in wide if "connector" not in type_of(rows[link.id])]
-    if 4 * sum(capacity > MAX_LANE_CAPACITY for capacity in telling) > len(telling):
-        draft.account.guessed("capacities as those of whole links: they are too high for a lane")
-        return
-    for link in wide:
-        assert link.capacity and link.lanes
-        link.capacity *= link.lanes

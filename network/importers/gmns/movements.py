@@ -2,31 +2,32 @@
 
 import re
 from collections import defaultdict
-from pathlib import Path
 
+from roadwave.network.files.headings import Headings
 from roadwave.network.importers.draft import Draft, Link
 from roadwave.network.importers.gmns.links import allows_cars, car_groups
-from roadwave.network.importers.gmns.tables import GmnsRow, GmnsTable
+from roadwave.network.importers.gmns.tables import Folder, GmnsRow, GmnsTable, Layout
 
-_COLUMNS = {
-    "node_id": "",
-    "ib_link_id": "ib_link",
-    "ob_link_id": "ob_link",
-    "allowed_uses": "allowed_use",
-    "penalty": "",
-    "capacity": "",
-}
+_MOVEMENTS = Layout(
+    Headings(
+        dict.fromkeys(
+            ("node_id", "ib_link_id", "ob_link_id", "allowed_uses", "penalty", "capacity")
+        ),
+        {"ib_link_id": "ib_link", "ob_link_id": "ob_link", "allowed_uses": "allowed_use"},
+    ),
+    ("ib_link_id", "ob_link_id"),
+    harmless=r"mvmt_.*|name|type|geometry|osm_.*",
+)
 _NOT_ZERO = re.compile(r"[^eE]*[1-9]")
 """For numbers that are not used, and so should not stop an import however they are written."""
 
 
-def ban_turns(draft: Draft, path: Path, links: GmnsTable) -> None:
+def ban_turns(draft: Draft, links: GmnsTable, folder: Folder) -> None:
     """An approach with no movement may turn anywhere, since many tables list only some."""
-    table = GmnsTable(path, _COLUMNS, ("ib_link_id", "ob_link_id"))
-    draft.account.read(f"{len(list(table)):,} movements from {path.name}")
-    for warning in table.warnings:
-        draft.account.guessed(warning)
-    movements, groups = _Movements(draft, links), car_groups(path.parent)
+    if (table := folder.table("movement", _MOVEMENTS)) is None:
+        return
+    draft.account.read(f"{len(table):,} movements from {table.path.name}")
+    movements, groups = _Movements(draft, links), car_groups(folder)
     for row in table:
         movements.add(row, allows_cars(row, groups))
 

@@ -1,49 +1,38 @@
-"""Read the demand between zones, and find the node that stands for each zone."""
+"""Find the node that stands for each zone, and keep trips from passing through centroids."""
 
 import math
+import re
 from collections import Counter, defaultdict
-from pathlib import Path
+from collections.abc import Mapping
 from statistics import fmean
 
 import networkx as nx
 
-from roadwave.network.common.units import HOUR
-from roadwave.network.importers.draft import Draft, Trip
+from roadwave.network.importers.draft import Changes, Draft, Trip
 from roadwave.network.importers.gmns.links import LinkRows, type_of
-from roadwave.network.importers.gmns.tables import GmnsRow, GmnsTable
+from roadwave.network.importers.gmns.tables import GmnsRow
 
 Nodes = dict[str, GmnsRow]
-Volumes = dict[tuple[str, str], float]
 
-_COLUMNS = {
-    "o_zone_id": "orig_taz origin_taz o_taz from_zone_id origin_zone_id origin_zone o_zone "
-    "from_zone origin orig o_node_id from_node_id from o",
-    "d_zone_id": "dest_taz destination_taz d_taz to_zone_id destination_zone_id destination_zone "
-    "d_zone to_zone destination dest d_node_id to_node_id to d",
-    "volume": "total trips demand flow vehicles od_volume count value",
-}
 _CONNECTOR_SHARE = 0.9
 """A link type counts as centroid connectors if this share of its links has one end at a zone."""
+_REAL_ROAD = re.compile(
+    "way|arterial|collector|local|street|road|ramp|trunk|primary|secondary|tertiary|residential"
+)
 
 
-def add_trips(draft: Draft, path: Path, nodes: Nodes, rows: LinkRows) -> None:
-    table = GmnsTable(path, _COLUMNS, tuple(_COLUMNS), ("volume",))
-    volumes: Volumes = defaultdict(float)
-    for row in table:
-        origin, destination = row.required_id("o_zone_id"), row.required_id("d_zone_id")
-        if (volume := row.number("volume")) is None:
-            draft.account.dropped("rows of demand with no volume", f"{origin} to {destination}")
-        volumes[origin, destination] += volume or 0.0
-    draft.account.read(f"{sum(volumes.values()):,.0f} trips from {path.name}")
-    if any(volumes.values()):
-        draft.account.guessed("the period of the trips, as one hour")
-    node_of = _zone_nodes(draft, {zone for pair in volumes for zone in pair}, nodes)
-    for (origin, destination), volume in volumes.items():
-        if volume and origin in node_of and destination in node_of:
-            draft.trips.append(Trip(node_of[origin], node_of[destination], {0.0: volume / HOUR}))
-        elif volume:
+def add_trips(
+    draft: Draft, flows: Mapping[tuple[str, str], Changes], nodes: Nodes, rows: LinkRows
+) -> None:
+    node_of = _zone_nodes(draft, {zone for pair in flows for zone in pair}, nodes)
+    for (origin, destination), flow in flows.items():
+        if not (vehicles := Trip(origin, destination, flow).vehicles(draft.duration)):
+            continue
+        if origin in node_of and destination in node_of:
+            draft.trips.append(Trip(node_of[origin], node_of[destination], flow))
+        else:
             why = "pairs of trips to or from a zone that no road reaches"
-            draft.account.dropped(why, f"{origin} to {destination}", vehicles=volume)
+            draft.account.dropped(why, f"{origin} to {destination}", vehicles=vehicles)
     _bar_through_traffic(draft, set(node_of.values()), nodes, rows)
 
 
@@ -82,7 +71,20 @@ def _central(draft: Draft, nodes: list[str]) -> str:
 
 
 def _bar_through_traffic(draft: Draft, zones: set[str], nodes: Nodes, rows: LinkRows) -> None:
-    """Keep trips from passing through centroids, since connectors are not real roads."""
+    """Connectors are not real roads. A guessed centroid gives way if a trip has no other path."""
+    linked = {node for link in draft.links.values() for node in (link.source, link.target)}
+    stated = {node for node in linked if _is_centroid(nodes.get(node))}
+    guessed = (_behind_connectors(draft, zones, rows) | _numbered_as_zones(zones, nodes)) - stated
+    needed = _needed_by_trips(draft, stated, guessed)
+    for node in sorted(stated | guessed):
+        if node in needed:
+            draft.account.guessed("zones that trips pass through, having no other path", node)
+        else:
+            draft.no_through.add(node)
+            draft.account.guessed("centroids, which trips may not pass through", node)
+
+
+def _behind_connectors(draft: Draft, zones: set[str], rows: LinkRows) -> set[str]:
     types = {id: type_of(rows[id]) for id in draft.links}
     at_zone = Counter(
         types[id] for id, k in draft.links.items() if (k.source in zones) != (k.target in zones)
@@ -91,11 +93,55 @@ def _bar_through_traffic(draft: Draft, zones: set[str], nodes: Nodes, rows: Link
     connectors = {
         name
         for name, count in counts.items()
-        if "connector" in name or (len(counts) > 1 and at_zone[name] >= _CONNECTOR_SHARE * count)
+        if "connector" in name
+        or (
+            len(counts) > 1
+            and at_zone[name] >= _CONNECTOR_SHARE * count
+            and not _REAL_ROAD.search(name)
+        )
     }
     into, out_of = draft.by_node()
-    for node in sorted({*into, *out_of}):
-        only_connectors = all(types[link.id] in connectors for link in into[node] + out_of[node])
-        if _is_centroid(nodes.get(node)) or (node in zones and only_connectors):
-            draft.no_through.add(node)
-            draft.account.guessed("centroids, which trips may not pass through", node)
+    return {
+        node
+        for node in zones
+        if all(types[link.id] in connectors for link in into[node] + out_of[node])
+    }
+
+
+def _numbered_as_zones(zones: set[str], nodes: Nodes) -> set[str]:
+    """Planning networks number their centroids as their zones, and give other nodes no zone."""
+    zone_of = {node: row.id("zone_id") for node, row in nodes.items()}
+    others = [zone for node, zone in zone_of.items() if zone != node]
+    if not others or any(zone not in ("", "0", "-1") for zone in others):
+        return set()
+    return {node for node in zones if zone_of.get(node) == node}
+
+
+def _needed_by_trips(draft: Draft, stated: set[str], guessed: set[str]) -> set[str]:
+    """Those of the guessed centroids without which some trip would have no path."""
+    onward_from = defaultdict[str, list[str]](list)
+    for link in draft.links.values():
+        onward_from[link.source] += [link.target] if link.lanes != 0 else []
+    needed: set[str] = set()
+    destinations = defaultdict(set)
+    for trip in draft.trips if guessed else ():
+        destinations[trip.origin].add(trip.destination)
+
+    def paths(origin: str, barred: set[str]) -> dict[str, str]:
+        """By each node that can be reached, the one before it."""
+        before, waiting = {origin: origin}, [origin]
+        for node in waiting:
+            if node == origin or node not in barred:
+                for onward in onward_from[node]:
+                    if onward not in before:
+                        before[onward] = node
+                        waiting.append(onward)
+        return before
+
+    for origin, wanted in destinations.items():
+        if cut_off := wanted - paths(origin, (stated | guessed) - needed).keys():
+            before = paths(origin, stated)
+            for node in cut_off & before.keys():
+                while (node := before[node]) != origin:
+                    needed |= guessed & {node}
+    return needed

@@ -1,5 +1,6 @@
 """OpenStreetMap extracts, as XML (plain, gzip or bzip2) or PBF."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, pairwise
@@ -34,6 +35,7 @@ __all__ = [
 
 
 FORMAT = "OpenStreetMap"
+BESIDE = re.compile(r".*\.osc(\.gz|\.bz2)?", re.IGNORECASE)
 OPTIONS = frozenset({"classes", "box", "road", "direction", "between", "milepost", "count_down"})
 
 

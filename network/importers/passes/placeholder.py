@@ -40,7 +40,7 @@ def add_placeholder_demand(draft: Draft) -> None:
     parts = nx.condensation(graph)
     entries = [min(parts.nodes[part]["members"]) for part, feeds in parts.in_degree if not feeds]
     flows = {
-        entry: _ENTRY_VOLUME_TO_CAPACITY[draft.links[entry].kind] * _capacity(draft.links[entry])
+        entry: _ENTRY_VOLUME_TO_CAPACITY[draft.links[entry].kind] * capacity_of(draft.links[entry])
         for entry in entries
     }
     for entry, flow in sorted(_reduced_inflows(draft, shares, flows).items()):
@@ -56,7 +56,7 @@ def add_placeholder_demand(draft: Draft) -> None:
 def _choices(draft: Draft, link: Link, onward: list[Link]) -> dict[str, int]:
     """Turn shares in per cent, by capacity. There are no U-turns: at a dead end, all leave."""
     weights = {
-        other.id: _capacity(other) * (_RAMP_WEIGHT if other.kind.endswith("ramp") else 1.0)
+        other.id: capacity_of(other) * (_RAMP_WEIGHT if other.kind.endswith("ramp") else 1.0)
         for other in onward
         if other.target != link.source
         and (link.id, other.id) not in draft.banned_turns
@@ -81,7 +81,7 @@ def _reduced_inflows(draft: Draft, shares: Shares, entries: dict[str, float]) ->
     to, source, share = np.array(turns).reshape(-1, 3).T
     passing = csc_array((share, (to.astype(int), source.astype(int))), shape=(len(index),) * 2)
     balance = csc_array(eye_array(len(index)) - passing)
-    most = _MAX_VOLUME_TO_CAPACITY * np.array([_capacity(link) for link in draft.links.values()])
+    most = _MAX_VOLUME_TO_CAPACITY * np.array([capacity_of(link) for link in draft.links.values()])
     entering = np.zeros(len(index))
     entering[[index[entry] for entry in entries]] = list(entries.values())
     while (busy := spsolve(balance, entering) > most).any():
@@ -92,5 +92,5 @@ def _reduced_inflows(draft: Draft, shares: Shares, entries: dict[str, float]) ->
     return {entry: float(entering[index[entry]]) for entry in entries}
 
 
-def _capacity(link: Link) -> float:
+def capacity_of(link: Link) -> float:
     return link.capacity or (link.lanes or 1) * STANDARD_PROPERTIES[link.kind]["capacity_per_lane"]

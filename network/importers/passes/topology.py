@@ -3,6 +3,7 @@
 from operator import attrgetter
 
 from roadwave.network.importers.draft import Draft, Link
+from roadwave.network.scenario import fields
 
 _attributes = attrgetter("kind", "lanes", "free_speed", "capacity", "name", "number")
 
@@ -45,8 +46,9 @@ def join_alike(draft: Draft) -> None:
         if len(incoming) == len(out_of[node]) == 1 and node not in barred:
             first, second = incoming[0], out_of[node][0]
             turns_back = second.target == first.source
+            too_long = (first.length or 0) + (second.length or 0) >= fields.LENGTH.most
             if _attributes(first) == _attributes(second) and not (
-                turns_back or {first.id, second.id} & draft.unjoined
+                turns_back or too_long or {first.id, second.id} & draft.unjoined
             ):
                 _extend(first, second)
                 into[second.target][into[second.target].index(second)] = first

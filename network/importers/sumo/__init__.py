@@ -1,5 +1,6 @@
 """SUMO: a network, with the routes, flows and detectors of its simulation."""
 
+import re
 from pathlib import Path
 
 from roadwave.network.importers.draft import Draft
@@ -12,6 +13,7 @@ from roadwave.network.importers.sumo.files import (
 )
 
 FORMAT = "SUMO"
+BESIDE = re.compile(r".*\.(xml(\.gz)?|(sumo)?cfg)", re.IGNORECASE)
 OPTIONS: frozenset[str] = frozenset()
 
 

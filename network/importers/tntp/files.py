@@ -3,93 +3,64 @@
 import json
 import math
 import re
+from itertools import starmap
 from pathlib import Path
 from typing import NamedTuple
 
 from roadwave.network.common.errors import refusal
 from roadwave.network.common.wording import quoted
+from roadwave.network.files.account import Account
 from roadwave.network.files.compressed import text_of
+from roadwave.network.files.headings import Meanings
+from roadwave.network.files.source_tables import SourceTable
 from roadwave.network.importers.draft import Point
+from roadwave.network.importers.tntp.columns import node_table
+from roadwave.network.importers.tntp.text import TntpFile
 
-_TAG = re.compile(r"<([^>]+)>(.*)")
+_HARMLESS_PROPERTIES = re.compile("x|y|lon.*|lat.*|name")
 _TOTAL_TOLERANCE = 1e-4
 """Declared totals were summed before the entries were rounded."""
 
 
 class TntpLink(NamedTuple):
-    """A link, in the file's own units."""
+    """A link, in the file's own units. None where it has no such column."""
 
     tail: str
     head: str
-    capacity: float
     length: float
     time: float
-    b: float = 0.15
-    power: float = 4.0
-    speed: float = 0.0
-    toll: float = 0.0
+    capacity: float | None
+    b: float | None
+    power: float | None
+    speed: float | None
+    toll: float | None
+    lanes: float | None
 
 
-class TntpFile:
-    """Lines of `<TAG> value`, comments after `~`, and data."""
+def read_links(file: TntpFile, table: SourceTable) -> list[TntpLink]:
+    place = {key: at for key, (at, _) in table.columns.items()}
+    place["capacity"] = place.get(capacity_key(table), len(table.sheet.header.cells))
+    needed = max(place[key] for key in ("init_node", "term_node", "length", "free_flow_time")) + 1
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.tags: dict[str, str] = {}
-        self.lines: list[tuple[int, str]] = []
-        comments = []
-        for number, line in enumerate(text_of(path).split("\n"), 1):
-            data, _, comment = line.strip().partition("~")
-            if tag := _TAG.match(data):
-                self.tags[" ".join(tag[1].upper().split())] = tag[2].strip()
-                comment = f"{tag[2]} {comment}"
-            elif data.strip("; \t"):
-                self.lines.append((number, data.strip()))
-            comments.append(comment)
-        self.comments = "\n".join(filter(None, comments)).lower()
-
-    def declared(self, tag: str) -> float | None:
-        return self.number(self.tags[tag], f"<{tag}>") if self.tags.get(tag) else None
-
-    def number(self, word: str, what: str, line: int | None = None, least: float = 0) -> float:
-        try:
-            value = float(word)
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            raise refusal(self.path, f"{what}: {quoted(word.strip())} is not a number", line)
-        if value < least:
-            raise refusal(self.path, f"{what}: {quoted(word.strip())} is negative", line)
-        return value
-
-    def node(self, word: str, line: int) -> str:
-        value = self.number(word, "node", line)
-        if not value.is_integer():
-            raise refusal(self.path, f"node: {quoted(word)} is not a whole number", line)
-        return str(int(value))
-
-    def check_end(self) -> None:
-        """Refuse a file that is cut short: its last line lacks the semicolon of the one before."""
-        if len(self.lines) > 1:
-            (_, before), (line, last) = self.lines[-2:]
-            if before.endswith(";") and not last.endswith(";") and last[0].isdigit():
-                raise refusal(self.path, "the file is cut short: this line has no closing ;", line)
-
-
-def read_links(file: TntpFile) -> list[TntpLink]:
-    file.check_end()
-    rows: list[TntpLink] = []
-    for line, text in file.lines:
-        words = text.replace(";", " ").split()
-        if not rows and text[0].isalpha():  # headings that lack their `~`
-            continue
-        if len(words) < 5:
+    def read(line: int, words: list[str]) -> TntpLink:
+        if len(words) < needed:
             cause = "a link needs a tail, a head, a capacity, a length and a free-flow time"
             raise refusal(file.path, cause, line)
-        values = (
-            file.number(w, n, line) for n, w in zip(TntpLink._fields[2:], words[2:], strict=False)
+
+        def number(key: str, most: float = 1e300) -> float | None:
+            at = place.get(key, len(words))
+            return file.number(words[at], key, line, most=most) if at < len(words) else None
+
+        tail, head = (file.node(words[place[key]], line) for key in ("init_node", "term_node"))
+        time, capacity = (number(key, math.inf) for key in ("free_flow_time", "capacity"))
+        if (lanes := number("lanes")) and not lanes.is_integer():
+            raise refusal(file.path, f"lanes: {lanes:g} is not a whole number", line)
+        b, power, speed, toll, length = map(number, ("b", "power", "speed", "toll", "length"))
+        return TntpLink(
+            tail, head, length or 0.0, time or 0.0, capacity, b, power, speed, toll, lanes
         )
-        rows.append(TntpLink(file.node(words[0], line), file.node(words[1], line), *values))
+
+    rows = list(starmap(read, table.sheet.rows))
     declared = file.declared("NUMBER OF LINKS")
     if declared is not None and declared != len(rows):
         fault = "the file is cut short" if len(rows) < declared else "<NUMBER OF LINKS> is wrong"
@@ -99,6 +70,12 @@ def read_links(file: TntpFile) -> list[TntpLink]:
     if not rows:
         raise refusal(file.path, "it holds no links")
     return rows
+
+
+def capacity_key(table: SourceTable) -> str:
+    return next(
+        (key for key in ("link_capacity", "lane_capacity") if key in table.columns), "capacity"
+    )
 
 
 def read_trips(file: TntpFile) -> dict[tuple[str, str], float]:
@@ -129,33 +106,42 @@ def read_trips(file: TntpFile) -> dict[tuple[str, str], float]:
     return trips
 
 
-def read_places(path: Path) -> dict[str, Point]:
-    if path.suffix.lower() == ".geojson":
-        return _geojson_places(path)
-    file = TntpFile(path)
-    places: dict[str, Point] = {}
-    file.check_end()
-    for line, text in file.lines:
-        words = text.replace(";", " ").split()
-        if not places and text[0].isalpha():
-            continue
-        if len(words) < 3:
+def read_places(path: Path, meanings: Meanings | None, account: Account) -> dict[str, Point]:
+    if text_of(path).lstrip().startswith("{"):
+        return _geojson_places(path, account)
+    file = TntpFile(path, account)
+    table, places = node_table(file, meanings, account), {}
+    node, x, y = (table.columns[key][0] for key in ("node", "x", "y"))
+    for line, words in table.sheet.rows:
+        if len(words) <= max(node, x, y):
             raise refusal(path, "a node needs a number, an x and a y", line)
-        x, y = (file.number(word, "coordinate", line, -math.inf) for word in words[1:3])
-        places[file.node(words[0], line)] = x, y
+        east, north = (file.number(words[at], "coordinate", line, signed=True) for at in (x, y))
+        places[file.node(words[node], line)] = east, north
     return places
 
 
-def _geojson_places(path: Path) -> dict[str, Point]:
-    text, places = text_of(path), {}
+def _geojson_places(path: Path, account: Account) -> dict[str, Point]:
+    """A node's number is among its feature's properties, or else is the feature's own id."""
+    text, places = text_of(account.uses(path)), {}
     try:
         for feature in json.loads(text)["features"]:
-            named = {key.lower(): value for key, value in feature["properties"].items()}
+            lowered = {
+                key.lower(): value for key, value in (feature.get("properties") or {}).items()
+            }
+            named = account.watch(f"properties in {path.name}", lowered, _HARMLESS_PROPERTIES)
             x, y = feature["geometry"]["coordinates"][:2]
-            node = next(named[key] for key in ("id", "node", "node_id") if key in named)
-            places[str(int(node))] = float(x), float(y)
+            ids = (*map(named.get, ("id", "node", "node_id")), feature.get("id"))
+            places[str(int(next(id for id in ids if id is not None)))] = float(x), float(y)
     except json.JSONDecodeError as error:
         raise refusal(path, f"the JSON is cut short or broken: {error.msg}", error.lineno) from None
-    except (LookupError, TypeError, ValueError, AttributeError, StopIteration, RecursionError):
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        StopIteration,
+        RuntimeError,
+        OverflowError,
+    ):
         raise refusal(path, "expected GeoJSON points, each with a node number as its id") from None
     return places

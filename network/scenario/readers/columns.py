@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from roadwave.network.files import quantities
-from roadwave.network.files.headings import Column, headings_of, slug
+from roadwave.network.files.headings import Headings, slug
 from roadwave.network.files.quantities import Dimension
 from roadwave.network.scenario.time import parse_days
 
@@ -19,7 +19,7 @@ class TableSchema(NamedTuple):
     required: tuple[str, ...]
     columns: Mapping[str, Dimension | None]
     """Each column's dimension; None for text."""
-    aliases: Mapping[str, str] = {}
+    other_names: Mapping[str, str] = {}
     refers_to: tuple[str, ...] = ()
     """The keys of a road that hold the names which this table uses: its id, or its nodes."""
     labels: re.Pattern[str] | None = None
@@ -80,16 +80,14 @@ TABLES = {
     "volumes": TableSchema(
         ("road", "flow"),
         {"road": None, "days": None, "time": quantities.TIME, "flow": quantities.VOLUME},
-        {"id": "road", "roadid": "road"}
-        | dict.fromkeys(("aadt", "adt", "dtv", "aadtvehd", "volumevehd", "dailyvolume"), "flowvehd")
-        | {"volume": "flow", "volumevehh": "flowvehh"},
+        {"road": "id road_id", "flow": "volume aadt:veh/d adt:veh/d dtv:veh/d daily_volume:veh/d"},
         refers_to=("id",),
         labels=re.compile(r"name|kind|lanes|milepost.*|station|source|year"),
     ),
     "trips": TableSchema(
         ("from", "to", "flow"),
         {"from": None, "to": None, "time": quantities.TIME, "flow": quantities.FLOW},
-        {"origin": "from", "destination": "to"},
+        {"from": "origin", "to": "destination"},
         refers_to=("from", "to"),
     ),
     "banned_turns": TableSchema(("from", "to"), {"from": None, "to": None}, refers_to=("id",)),
@@ -97,9 +95,8 @@ TABLES = {
 
 
 @cache
-def known_headings(key: str) -> dict[str, Column]:
-    headings = headings_of(TABLES[key].columns)
-    return headings | {alias: headings[name] for alias, name in TABLES[key].aliases.items()}
+def known_headings(key: str) -> Headings:
+    return Headings(TABLES[key].columns, TABLES[key].other_names)
 
 
 def is_ignored(key: str, heading: str) -> bool:
@@ -110,7 +107,7 @@ def is_ignored(key: str, heading: str) -> bool:
 def is_header(key: str, cells: list[str]) -> bool:
     """Whether a row has all the columns that the table needs, and none of another table's."""
     found = [
-        known_headings(key).get(slug(cell)) for cell in cells if cell and not is_ignored(key, cell)
+        known_headings(key).match(cell) for cell in cells if cell and not is_ignored(key, cell)
     ]
     return all(found) and {column.key for column in found if column} >= set(TABLES[key].required)
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from roadwave.network.common.errors import Problem
-from roadwave.network.common.wording import closest, listed, quoted
+from roadwave.network.common.wording import listed, quoted
 from roadwave.network.files.csv_rows import Sheet, SheetRow
 from roadwave.network.files.dates import DateReader
-from roadwave.network.files.headings import Column, heading_for, slug
+from roadwave.network.files.headings import Column, heading_for
 from roadwave.network.files.missing_values import is_missing_number
 from roadwave.network.files.numbers import NumberReader, without_zero_decimals
 from roadwave.network.files.sheets import read_sheet
@@ -25,8 +25,6 @@ from roadwave.network.scenario.readers.columns import (
     known_headings,
 )
 
-_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.IGNORECASE)
-
 _EntryKey = tuple[str, object]
 """A road and its days."""
 
@@ -34,10 +32,12 @@ _EntryKey = tuple[str, object]
 def read_table(key: str, path: Path, read: Callable[[Path], bytes], findings: Findings) -> Any:
     """The entries of the scenario's list `key`, or REFUSED. Raises ValueError if unreadable."""
     table, headings = TABLES[key], known_headings(key)
-    sheet = read_sheet(path, lambda cell: slug(cell) in headings, partial(is_header, key), read)
+    sheet = read_sheet(path, headings, partial(is_header, key), read)
     if sheet is None:
         raise ValueError(f"found no header with the columns {listed(table.required, 'and')}")
     findings.warnings += sheet.warnings
+    if sheet.totals and _names_a_road(sheet.totals, findings.document):
+        sheet = sheet._replace(rows=[*sheet.rows, sheet.totals])
     reader = _Reader(key, sheet, findings)
     columns = reader.columns(sheet.header)
     if columns is None:
@@ -51,6 +51,14 @@ def read_table(key: str, path: Path, read: Callable[[Path], bytes], findings: Fi
         "volumes": reader.volumes,
     }
     return gather[key](records) if key in gather else records
+
+
+def _names_a_road(row: SheetRow, document: LocatedDict) -> bool:
+    """Whether the Total of a row is the name of a road or node after all."""
+    roads, words = document.get("roads"), [cell for cell in row.cells if cell[:1].isalpha()]
+    return isinstance(roads, list) and any(
+        name_of(road, key) in words for road in roads for key in ("id", "from", "to")
+    )
 
 
 class _Reader:
@@ -72,14 +80,13 @@ class _Reader:
         seen: set[str | None] = set()
         for position, heading in enumerate(header.cells):
             source = self.sheet.place(header.line, position)
-            if column := known_headings(self.key).get(slug(heading)):
+            if column := known_headings(self.key).match(heading):
                 if column.key in seen:
                     self.fault(source, f"there are two columns for {column.key}")
                 columns[position] = column
                 seen.add(column.key)
             elif heading and not is_ignored(self.key, heading):
-                guess = closest(slug(heading), known_headings(self.key))
-                meant = known_headings(self.key)[guess] if guess else None
+                meant = known_headings(self.key).likely_meant(heading)
                 fix = (
                     f"did you mean {heading_for(meant)}?"
                     if meant
@@ -92,14 +99,14 @@ class _Reader:
         return columns if len(self.problems) == before else None
 
     def records(self, columns: dict[int, Column]) -> list[LocatedDict]:
-        sheet, rows = self.sheet, self.sheet.rows
+        sheet = self.sheet
         numeric = [position for position, column in columns.items() if column.dimension]
         daily = any(column.unit == "veh/d" for column in columns.values())
         numbers = NumberReader(sheet.cells(*numeric), sheet.delimiter, whole=daily)
         dates = DateReader(sheet.cells(*(i for i in numeric if columns[i].key == "time")))
         values: dict[tuple[int, str, type], object] = {}  # a table repeats most of its cells
         records = []
-        for line, row in rows[:-1] if rows and self.is_totals(rows[-1], columns) else rows:
+        for line, row in sheet.rows:
             record = LocatedDict(sheet.place(line))
             for position, cell in enumerate(row):
                 if not cell:
@@ -120,20 +127,6 @@ class _Reader:
             if record:
                 records.append(record)
         return records
-
-    def is_totals(self, row: SheetRow, columns: dict[int, Column]) -> bool:
-        """Whether the row's only text is a word such as Total, which names no road or node."""
-        texts = [
-            cell
-            for position, cell in enumerate(row.cells)
-            if cell and position in columns and not columns[position].dimension
-        ]
-        if len(texts) != 1 or not _TOTAL.fullmatch(texts[0]):
-            return False
-        roads = self.document.get("roads")
-        return not isinstance(roads, list) or all(
-            name_of(road, key) != texts[0] for road in roads for key in ("id", "from", "to")
-        )
 
     def check_ignored(self, cell: str, line: int, position: int) -> None:
         if not any(self.sheet.header.cells[position : position + 1]):

@@ -220,7 +220,8 @@ def _readable_by(parse: Callable[[str], object]) -> AfterValidator:
 
 Text = Annotated[str, PlainValidator(_text, json_schema_input_type=str | float)]
 Id = Annotated[str, PlainValidator(_id, json_schema_input_type=str | float)]
-Lanes = Annotated[int, _whole(1, 50)]
+MAX_LANES = 50
+Lanes = Annotated[int, _whole(1, MAX_LANES)]
 LanesClosed = Annotated[
     int | Literal["all"], PlainValidator(_lanes_closed, json_schema_input_type=int | str)
 ]
@@ -247,12 +248,14 @@ _MomentText = Annotated[str, AfterValidator(_moment)]
 _EXTENT = ("1e-6", "1e6")
 _STATE = ("0", "1000")
 
-Duration = Annotated[float, Quantity(quantities.TIME, "0.1 s", "366 d", _EXTENT).single()]
+DURATION = Quantity(quantities.TIME, "0.1 s", "366 d", _EXTENT)
+Duration = Annotated[float, DURATION.single()]
 Elapsed = Annotated[float, Quantity(quantities.TIME, "0 s", "366 d", ("0", "1e6")).single()]
 ControlPeriod = Annotated[float, Quantity(quantities.TIME, "5 s", "1 d").single()]
 Cycle = Annotated[float, Quantity(quantities.TIME, "10 s", "1 d").single()]
 RelaxationTime = Annotated[float, Quantity(quantities.TIME, "0.001 s", "366 d").single()]
-Length = Annotated[float, Quantity(quantities.LENGTH, "0.01 m", "10000 km", _EXTENT).single()]
+LENGTH = Quantity(quantities.LENGTH, "0.01 m", "10000 km", _EXTENT)
+Length = Annotated[float, LENGTH.single()]
 Position = Annotated[float, Quantity(quantities.LENGTH, "0 m", "10000 km", ("0", "1e6")).single()]
 Milepost = Annotated[
     float, Quantity(quantities.LENGTH, "-10000 km", "10000 km", ("-1e6", "1e6")).single()
@@ -264,7 +267,8 @@ Coordinate = Annotated[
 Longitude = Annotated[float, Quantity(quantities.PLAIN, "-180", "180").single()]
 Latitude = Annotated[float, Quantity(quantities.PLAIN, "-90", "90").single()]
 RoadSpeed = Annotated[float, Quantity(quantities.SPEED, "1 km/h", "500 km/h").single()]
-Capacity = Annotated[float, Quantity(quantities.FLOW, "1 veh/h", "20000 veh/h").single()]
+CAPACITY = Quantity(quantities.FLOW, "1 veh/h", "20000 veh/h")
+Capacity = Annotated[float, CAPACITY.single()]
 JamDensity = Annotated[float, Quantity(quantities.DENSITY, "1 veh/km", "2000 veh/km").single()]
 Density = Annotated[float, Quantity(quantities.DENSITY, "0 veh/km", "2000 veh/km", _STATE).single()]
 CAPACITY_DROP = Quantity(quantities.SHARE, "0%", "40%")
@@ -279,8 +283,10 @@ Gain = Annotated[float, Quantity(quantities.GAIN, "0", "10000").single()]
 QUEUE = _Queue(quantities.VEHICLES, "0 veh", "1000000 veh")
 Vehicles = Annotated[float, QUEUE.single()]
 Flow = Annotated[float, Quantity(quantities.FLOW, "0 veh/h", "1000000 veh/h").single()]
-Alpha = Annotated[float, Quantity(quantities.PLAIN, "0", "1000").single()]
-Beta = Annotated[float, Quantity(quantities.PLAIN, "1", "20").single()]
+ALPHA = Quantity(quantities.PLAIN, "0", "1000")
+Alpha = Annotated[float, ALPHA.single()]
+BETA = Quantity(quantities.PLAIN, "1", "20")
+Beta = Annotated[float, BETA.single()]
 Gap = Annotated[float, Quantity(quantities.FACTOR, "1e-12", "1").single()]
 Epsilon = Annotated[float, Quantity(quantities.PLAIN, "1e-4", "1").single()]
 

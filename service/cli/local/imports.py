@@ -67,12 +67,29 @@ def import_(
         Literal["km/h", "mph", "m/s"] | None,
         typer.Option(help="Where the source leaves it open.", rich_help_panel=_UNITS),
     ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column",
+            metavar="HEADING=MEANING",
+            help="What a table's heading means: 'Q=flow (veh/h)', or 'Q=unused'. Repeatable.",
+        ),
+    ] = None,
+    trips: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="The trips, if there are several.", rich_help_panel=_UNITS
+        ),
+    ] = None,
     start: Annotated[
         str | None,
         typer.Option(metavar="TIME", help="Such as '2025-03-24 05:00'.", rich_help_panel=_COUNTS),
     ] = None,
     duration: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Such as 8h.", rich_help_panel=_COUNTS)
+        str | None,
+        typer.Option(
+            metavar="TIME", help="Such as 8h. Also the period of trips.", rich_help_panel=_COUNTS
+        ),
     ] = None,
     timezone: Annotated[
         str | None,
@@ -117,6 +134,8 @@ def import_(
             count_down=count_down,
             length_unit=length_unit,
             speed_unit=speed_unit,
+            columns=columns,
+            trips=trips,
             start=start,
             duration=duration,
             timezone=timezone,

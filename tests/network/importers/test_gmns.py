@@ -1,7 +1,7 @@
 import pytest
 
 from roadwave.network.common.errors import ScenarioError
-from roadwave.network.importers import gmns, import_network
+from roadwave.network.importers import gmns, import_network, read_draft
 from roadwave.network.importers.options import Options
 from roadwave.network.simulation.running import run
 from tests.builders import assert_balanced
@@ -40,7 +40,7 @@ def links(column, *values):
     ],
 )
 def test_units_without_a_config(tmp_path, link):
-    draft = read(tmp_path, link=link)
+    draft = read_draft(write(tmp_path, link=link), Options())
     a, b = draft.links.values()
     assert (a.source, a.length, b.length, a.lanes) == ("1", 1200, 1150.5, 2)
     assert (a.free_speed, a.capacity) == pytest.approx((50 / 3.6, 0.5))
@@ -154,12 +154,15 @@ def test_zones_that_are_node_ids_behind_connectors(tmp_path):
         ({"link": LINKS[:-8]}, r"link.csv:3.*cut short"),
         ({"link": LINKS + 'c,2,4,"LINES'}, "never closed"),
         ({"node": NODES[:36]}, "cut short|not in node.csv"),
-        ({"link": ""}, "expected a GMNS table"),
-        ({"link": "link_id,length\n1,2\n"}, "no column from_node_id or to_node_id"),
+        ({"link": ""}, "no header with the columns from_node_id"),
+        ({"link": "link_id,length\n1,2\n"}, "no column for from_node_id.*--column"),
         ({"link": LINKS.replace("1200", "far")}, r"link.csv:2.*length: 'far' is not a number"),
         ({"link": links("lanes", "1.5")}, "not a whole number"),
         ({"link": links("directed", "maybe")}, "expected true or false"),
-        ({"link": links("name", "High St, north")}, "6 cells under 5 headings"),
+        (
+            {"link": links("name", "High St, north")},
+            "link.csv:2: there are more cells than headings",
+        ),
         ({"link": links("allowed_uses", "walk")}, "no road that can be simulated"),
         ({"link": f"{HEAD}\na,1,2,1.200\n".replace(",", ";")}, "ambiguous"),
         ({"node": NODES + "1,5,5\n"}, "also on line 2"),

@@ -54,7 +54,8 @@ def test_the_node_says_which_end_of_an_undirected_link_is_meant(tmp_path):
 
 def test_what_a_ban_cannot_say_is_in_the_account(tmp_path):
     movement = "ib_link_id,ob_link_id,penalty\na,b,30\na,c,0.0E+01\n"
-    account = str(read(tmp_path, link=LINKS, movement=movement, movement_tod="").account)
+    folder = write(tmp_path, link=LINKS, movement=movement, movement_tod="")
+    account = str(roadwave.import_network(folder, tmp_path / "s.yaml"))
     assert "capacities of movements (1; a to b on line 2)" in account
     assert account.count("movement_tod.csv") == 1
 

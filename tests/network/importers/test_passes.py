@@ -31,11 +31,14 @@ def test_what_is_missing_is_guessed_and_said(tmp_path):
     )
     (road,) = scenario.roads
     assert (road.length, road.lanes, road.free_speed * 3.6) == pytest.approx((1111.95, 2, 110))
-    assert "whose length is unknown (1; lost)" in account and "no speed, taken as 110" in account
+    assert "length is unknown, or more than any road's (1; lost)" in account
+    assert "no speed, taken as 110" in account
     assert "PLACEHOLDER" in account and "PLACEHOLDER" in scenario.description
 
 
-@pytest.mark.parametrize(("speed", "lanes", "capacity"), [(30, 1, 7.2), (3, None, 1), (2, 2, None)])
+@pytest.mark.parametrize(
+    ("speed", "lanes", "capacity"), [(30, None, 7.2), (3, None, 1), (2, 2, None)]
+)
 def test_any_capacity_and_speed_give_a_valid_road(tmp_path, speed, lanes, capacity):
     (road,) = imported(tmp_path, [Link("a", "A", "B", "street", 500, lanes, speed, capacity)])[
         0

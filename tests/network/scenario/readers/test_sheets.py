@@ -8,6 +8,7 @@ import pytest
 from openpyxl import Workbook
 from pytest import approx
 
+from roadwave.network.files.headings import Headings
 from roadwave.network.files.sheets import read_sheet
 from roadwave.network.scenario import load
 
@@ -188,5 +189,5 @@ def test_declared_delimiter_notes_and_totals(demand, write):
 def test_other_readers_get_the_same_rows_from_both(write):
     rows = [["Counts"], ["site", "n"], [], ["a", 1.5]]
     for content in (workbook(Counts=rows), "Counts\nsite,n\n\na,1.5"):
-        sheet = read_sheet(write(content, "counts"), lambda cell: cell == "site")
+        sheet = read_sheet(write(content, "counts"), Headings({"site": None}))
         assert (sheet.header, sheet.rows) == ((2, ["site", "n"]), [(4, ["a", "1.5"])])
