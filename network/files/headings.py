@@ -86,10 +86,17 @@ class Headings:
             if meaning and (column := self._match(meaning + rest)):
                 self.meanings.note_applied(told)
                 return column._replace(rank=-1)
-        return self._match(heading)
+        column = self._match(heading)
+        if column and self.meanings.of(column.key) == UNUSED:  # as messages advise, by its key
+            self.meanings.note_applied(column.key)
+            return None
+        return column
 
     def knows(self, heading: str) -> bool:
-        return self.match(heading) is not None
+        """Even if the user leaves its column out."""
+        return bool(
+            self.match(heading) or self._match(heading) or self.meanings.of(heading) == UNUSED
+        )
 
     def likely_meant(self, heading: str) -> Column | None:
         return self._known[guess] if (guess := closest(slug(heading), self._known)) else None

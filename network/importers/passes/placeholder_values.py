@@ -26,6 +26,9 @@ def recognise_placeholder_values(draft: Draft) -> None:
         if link.free_time is not None and link.free_time >= DAY:
             draft.drop(link, "roads that a time of a day or more marks as closed")
             continue
+        if _is_wrong_way(link) and not link.is_connector:
+            draft.drop(link, "roads that a capacity and a time or speed of 0 mark as closed")
+            continue
         if link.free_time == 0:
             link.free_time, link.is_connector = _CONNECTOR_TIME, True
             link.length = STANDARD_PROPERTIES["street"]["free_speed"] * _CONNECTOR_TIME
@@ -37,6 +40,11 @@ def recognise_placeholder_values(draft: Draft) -> None:
         elif link.capacity is not None and link.capacity <= _NO_CAPACITY:
             _replace_capacity(draft, link)
     _doubt_single_lanes(draft)
+
+
+def _is_wrong_way(link: Link) -> bool:
+    """Some models keep both directions of a one-way street, and fill the closed one with 0."""
+    return bool(link.length) and link.capacity == 0 and 0 in (link.free_time, link.free_speed)
 
 
 def _is_unlimited(capacity: float | None) -> bool:

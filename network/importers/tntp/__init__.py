@@ -1,18 +1,16 @@
 """Read the TNTP files of traffic assignment research: links, trips and node coordinates."""
 
-import math
 import re
 from pathlib import Path
-from statistics import median
 
-from roadwave.network.common.units import HOUR, KM_H
+from roadwave.network.common.units import HOUR
 from roadwave.network.common.wording import spoken_duration
-from roadwave.network.files.quantities import FLOW, LENGTH, TIME
+from roadwave.network.files.quantities import FLOW
 from roadwave.network.files.source_tables import SourceTable
 from roadwave.network.importers.draft import Curve, Draft, Link, Trip
 from roadwave.network.importers.options import Options
 from roadwave.network.importers.tntp import finding
-from roadwave.network.importers.tntp.columns import SPEED, link_table
+from roadwave.network.importers.tntp.columns import link_table
 from roadwave.network.importers.tntp.files import (
     TntpLink,
     capacity_key,
@@ -21,15 +19,12 @@ from roadwave.network.importers.tntp.files import (
     read_trips,
 )
 from roadwave.network.importers.tntp.text import TntpFile
-from roadwave.network.importers.unit_detection import convert_lengths
+from roadwave.network.importers.tntp.units import set_lengths_and_times
 
 FORMAT = "TNTP"
 OPTIONS = frozenset({"length_unit", "speed_unit", "columns", "trips", "duration"})
 BESIDE = re.compile(r".*\.(tntp|geojson|txt|csv)", re.IGNORECASE)
 
-_TIMES = {unit: TIME.units[unit] for unit in ("min", "h", "s")}
-_USUAL_SPEEDS = (8 * KM_H, 200 * KM_H)
-"""Where a network's median speed lies. Narrower than the factor of 60 between units of time."""
 _USUAL_CURVE = Curve(0.15, 4.0)
 _PER_LANE = {"lane_capacity": True, "link_capacity": False}
 
@@ -61,9 +56,8 @@ def read(source: Path, options: Options) -> Draft:
         if missing := nodes - set(draft.places):
             account.read(f"no coordinates for {len(missing):,} nodes in {places.name}")
 
-    seconds = _convert_units(draft, path, table, rows, links, options)
+    set_lengths_and_times(draft, path, table, list(zip(rows, links, strict=True)), options)
     for row, link in zip(rows, links, strict=True):
-        link.free_time = row.time * seconds
         if row.toll:
             account.dropped("tolls, as trips choose by time alone", link.id)
     draft.duration = options.trip_period() or HOUR
@@ -95,47 +89,3 @@ def _add_trips(draft: Draft, path: Path) -> None:
     draft.trips = [Trip(*pair, {0.0: count / period}) for pair, count in trips.items() if count]
     hours = "one hour" if period == HOUR else spoken_duration(period)
     draft.account.read(f"{sum(trips.values()):,.0f} trips from {path.name}, over {hours}")
-
-
-def _convert_units(
-    draft: Draft,
-    path: Path,
-    table: SourceTable,
-    rows: list[TntpLink],
-    links: list[Link],
-    options: Options,
-) -> float:
-    """Turn lengths into metres, and return the seconds in the file's unit of time."""
-    stated = {key: column.unit for key, (_, column) in table.columns.items() if column.unit}
-    lengths, speeds = stated.get("length"), options.speed_unit or stated.get("speed")
-    times = stated.get("free_flow_time") if stated.get("free_flow_time") in _TIMES else None
-    timed = [row for row in rows if row.length and 0 < row.time < math.inf]
-    if speeds and (checks := [r.speed * r.time / r.length for r in timed if r.speed]):
-        # Speed × time = length holds only in the right units.
-        agreeing = [
-            length
-            for length, metres in LENGTH.units.items()
-            for time in ([times] if times else _TIMES)
-            if 0.8 < median(checks) * SPEED.units[speeds] * _TIMES[time] / metres < 1.25
-        ]
-        lengths = lengths or (agreeing[0] if len(agreeing) == 1 else None)
-    nominal = all(row.length == row.time for row in timed)
-    convert_lengths(draft, path, options.length_unit, lengths, nominal=nominal)
-
-    pairs = zip(rows, links, strict=True)
-    raw_speeds = [
-        link.length / row.time for row, link in pairs if link.length and 0 < row.time < math.inf
-    ]
-    usual = [
-        unit
-        for unit, seconds in _TIMES.items()
-        if raw_speeds and _USUAL_SPEEDS[0] <= median(raw_speeds) / seconds <= _USUAL_SPEEDS[1]
-    ]
-    if times and (times in usual or not usual):
-        draft.account.read(f"free-flow times in {times}, as declared")
-        return _TIMES[times]
-    unit = usual[0] if usual else "min"
-    why = "which alone gives likely speeds" if usual else "as is usual"
-    wrong = f", not in {times} as declared" if times else ""
-    draft.account.guessed(f"free-flow times in {unit}, {why}{wrong}")
-    return _TIMES[unit]

@@ -29,7 +29,7 @@ _LINKS = Headings(
         "term_node": "head head_node to to_node to_node_id b_node end_node",
         "lane_capacity": "capacity_per_lane",
         "length": "distance",
-        "free_flow_time": "fftt ftime fft ff_time free_flow_travel_time time",
+        "free_flow_time": "fftt ftime fftime fft ff_time free_flow_travel_time time",
         "b": "alpha",
         "power": "beta",
         "speed": "speed_limit ff_speed free_flow_speed free_speed",
@@ -44,7 +44,8 @@ _USUAL_ORDER = (
     *("init_node", "term_node", "capacity", "length", "free_flow_time"),
     *("b", "power", "speed", "toll", "link_type"),
 )
-_REQUIRED = ("init_node", "term_node", "length", "free_flow_time")
+REQUIRED = ("init_node", "term_node", "length")
+"""Besides a free-flow time, or else a speed."""
 _NODES = Headings(
     dict.fromkeys(("node", "x", "y")),
     {"node": "node_id id", "x": "x_coord lon long longitude", "y": "y_coord lat latitude"},
@@ -68,7 +69,9 @@ def link_table(file: TntpFile, meanings: Meanings | None, account: Account) -> S
             _more_telling(*pair, headings) for pair in zip(header.cells, original, strict=True)
         ]
         header = header._replace(cells=cells)
-    table = account_for(Sheet(str(file.path), header, rows, " "), headings, _REQUIRED, account)
+    keys = {column.key for column in map(headings.match, header.cells) if column}
+    required = REQUIRED if "speed" in keys else (*REQUIRED, "free_flow_time")
+    table = account_for(Sheet(str(file.path), header, rows, " "), headings, required, account)
     for key in _UNREAD:
         if key in table.columns and len(set(table.sheet.cells(table.columns[key][0]))) > 1:
             account.watch(f"columns of {file.path.name}", {key: None})
@@ -104,7 +107,7 @@ def _names_only_some(header: SheetRow, headings: Headings) -> bool:
     keys = [column.key if (column := headings.match(cell)) else "" for cell in written]
     return (
         len(written) < len(header.cells)
-        and not set(_REQUIRED) <= set(keys)
+        and not {*REQUIRED, "free_flow_time"} <= set(keys)
         and keys == [key for key in _USUAL_ORDER if key in keys]
     )
 

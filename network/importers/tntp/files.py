@@ -14,7 +14,7 @@ from roadwave.network.files.compressed import text_of
 from roadwave.network.files.headings import Meanings
 from roadwave.network.files.source_tables import SourceTable
 from roadwave.network.importers.draft import Point
-from roadwave.network.importers.tntp.columns import node_table
+from roadwave.network.importers.tntp.columns import REQUIRED, node_table
 from roadwave.network.importers.tntp.text import TntpFile
 
 _HARMLESS_PROPERTIES = re.compile("x|y|lon.*|lat.*|name")
@@ -23,7 +23,7 @@ _TOTAL_TOLERANCE = 1e-4
 
 
 class TntpLink(NamedTuple):
-    """A link, in the file's own units. None where it has no such column."""
+    """A link, in the file's own units. Where it has no such column, None or a time of 0."""
 
     tail: str
     head: str
@@ -40,7 +40,7 @@ class TntpLink(NamedTuple):
 def read_links(file: TntpFile, table: SourceTable) -> list[TntpLink]:
     place = {key: at for key, (at, _) in table.columns.items()}
     place["capacity"] = place.get(capacity_key(table), len(table.sheet.header.cells))
-    needed = max(place[key] for key in ("init_node", "term_node", "length", "free_flow_time")) + 1
+    needed = max(place.get(key, 0) for key in (*REQUIRED, "free_flow_time")) + 1
 
     def read(line: int, words: list[str]) -> TntpLink:
         if len(words) < needed:

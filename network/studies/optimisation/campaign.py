@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from time import monotonic
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from roadwave.network.common.errors import ScenarioError, SimulationError
 from roadwave.network.scenario import Scenario, Workload, adjusted, reading_warnings
 from roadwave.network.simulation import compile_solver
@@ -54,7 +56,8 @@ class Campaign:
     def run(
         self, ranges: Sequence[Range], meters: Meters, period: float | None, cores: int
     ) -> Optimization:
-        with Cores(self._trials, self._budget, cores) as self._cores:
+        # The cores are all busy with runs, so threads of BLAS would wait for each other.
+        with Cores(self._trials, self._budget, cores) as self._cores, threadpool_limits(1):
             problem = Problem(self._trials, ranges, meters, self._days, period, self._run)
             search = Search(problem.space, problem.scores, self._random_days.seed)
             ended, searched, unseen = self._search(search, problem), None, None

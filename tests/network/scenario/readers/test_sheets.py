@@ -186,6 +186,12 @@ def test_declared_delimiter_notes_and_totals(demand, write):
     assert load(path, {"roads.a.id": "total"}).inflows()["total"].values == [1]
 
 
+def test_a_row_of_units_under_the_header(demand):
+    path = demand("road,time,flow\n,min,veh/min\na,0,30\na,10,15")
+    flow = load(path).inflows()["a"]
+    assert (flow.times, flow.values) == (approx([0, 600]), approx([0.5, 0.25]))
+
+
 def test_other_readers_get_the_same_rows_from_both(write):
     rows = [["Counts"], ["site", "n"], [], ["a", 1.5]]
     for content in (workbook(Counts=rows), "Counts\nsite,n\n\na,1.5"):
