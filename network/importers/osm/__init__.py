@@ -10,16 +10,19 @@ from roadwave.network.importers.draft import Draft
 from roadwave.network.importers.geometry import line_length
 from roadwave.network.importers.options import Options
 from roadwave.network.importers.osm import tags
-from roadwave.network.importers.osm.extract import Extract, Way, format_of, read_extract
+from roadwave.network.importers.osm.extract import Extract, format_of, read_extract
 from roadwave.network.importers.osm.highway import Highway
 from roadwave.network.importers.osm.restrictions import read_restrictions
 from roadwave.network.importers.osm.roads import (
     add_if_open,
     finish,
     new_draft,
+    read_tags,
+    report_nodes,
     wanted_classes,
 )
 from roadwave.network.importers.osm.signs import Signs, called
+from roadwave.network.importers.osm.ways import Way
 
 __all__ = [
     "OPTIONS",
@@ -29,6 +32,8 @@ __all__ = [
     "called",
     "finish",
     "new_draft",
+    "read_tags",
+    "report_nodes",
     "tags",
     "wanted_classes",
 ]
@@ -44,8 +49,8 @@ def recognises(source: Path) -> bool:
 
 
 def read(source: Path, options: Options) -> Draft:
-    extract = read_extract(source, wanted_classes(source, options))
     draft = new_draft(source)
+    extract = read_extract(source, wanted_classes(source, options), draft.account)
     draft.account.read(f"{len(extract.ways):,} OpenStreetMap ways of the classes asked for")
     uses = Counter(node for way in extract.ways for node in way.nodes)
     for way in extract.ways:
@@ -61,6 +66,11 @@ def read(source: Path, options: Options) -> Draft:
     crossings = {str(node) for node in extract.crossings}
     restrictions = read_restrictions(extract, draft.account)
     finish(draft, source, options, crossings, extract.others, extract.signs, restrictions)
+    read_tags(draft, "tags of ways")
+    nodes = (
+        (str(node), extract.places.get(node), found) for node, found in extract.node_tags.items()
+    )
+    report_nodes(draft, "tags of nodes", nodes)
     return draft
 
 

@@ -4,8 +4,9 @@ import re
 import sys
 from array import array
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
@@ -13,21 +14,18 @@ from typing import Any, NamedTuple
 
 import osmium
 
-from roadwave.network.common.errors import refusal
+from roadwave.network.common.errors import ScenarioError, refusal
+from roadwave.network.files.account import Account
 from roadwave.network.files.compressed import BZIP2_MAGIC, GZIP_MAGIC, check_xml, head_of
 from roadwave.network.importers.draft import Point
 from roadwave.network.importers.osm.pbf import check_pbf
 from roadwave.network.importers.osm.signs import Signs, called
 from roadwave.network.importers.osm.tags import CLASSES, UNBUILT, Tags, class_of
+from roadwave.network.importers.osm.versions import Versions, deletes, marked_deleted
+from roadwave.network.importers.osm.ways import Way, assembled
 
 _PACKINGS = {GZIP_MAGIC: "osm.gz", BZIP2_MAGIC: "osm.bz2"}
 _ROADS = [*CLASSES, *(f"{name}_link" for name in CLASSES), *UNBUILT]
-
-
-class Way(NamedTuple):
-    id: int
-    nodes: list[int]
-    tags: Tags
 
 
 class Member(NamedTuple):
@@ -47,6 +45,8 @@ class Relation(NamedTuple):
 class Extract:
     ways: list[Way] = field(default_factory=list)
     places: dict[int, Point] = field(default_factory=dict)
+    node_tags: dict[int, Tags] = field(default_factory=dict)
+    """Of those nodes of the ways that have any."""
     crossings: set[int] = field(default_factory=set)
     """The nodes where the ways meet a street of a class that was not asked for."""
     others: Counter[str] = field(default_factory=Counter)
@@ -91,46 +91,92 @@ def format_of(path: Path) -> str | None:
         return _PACKINGS.get(file.read(2), "osm")
 
 
-def read_extract(path: Path, classes: frozenset[str]) -> Extract:
+def read_extract(path: Path, classes: frozenset[str], account: Account) -> Extract:
     form = format_of(path)
     assert form
     (check_pbf if form == "pbf" else check_xml)(path)
     # Osmium would fetch a name that begins like a URL; an absolute path never does.
     file = osmium.io.File(path.absolute(), form)
     try:
-        return _extract(file, classes)
+        marked = {} if form == "pbf" else marked_deleted(path)
+        nodes, ways, relations = (
+            Versions(marked.get(kind, set())) for kind in ("node", "way", "relation")
+        )
+        extract = Extract(relations=_survey(file, ways, relations, account))
+        _read_ways(extract, file, classes, ways, path.name, account)
+        _read_nodes(extract, file, nodes, tidy=form == "pbf" and not ways.repeats)
+        return extract
+    except ScenarioError:
+        raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise refusal(path, f"this is not valid OpenStreetMap data: {error}") from None
 
 
-def _extract(file: osmium.io.File, classes: frozenset[str]) -> Extract:
-    extract = Extract(relations=_restrictions(file))
+def _survey(
+    file: osmium.io.File, ways: Versions, relations: Versions, account: Account
+) -> list[Relation]:
+    """Note the versions of all ways and relations, and give the current turn restrictions."""
+    found: dict[int, tuple[int, Relation | None]] = {}
+    restrictions: set[int] = set()
+    for each in _objects(file, osmium.osm.WAY | osmium.osm.RELATION):
+        if each.is_way():
+            ways.add(each)
+            continue
+        relation = None
+        if each.tags.get("type", "").partition(":")[0] == "restriction":
+            members = [Member(member.role, member.type, member.ref) for member in each.members]
+            relation = Relation(each.id, members, dict(each.tags))
+            restrictions.add(each.id)
+        if (rank := relations.rank(each)) >= found.get(each.id, (0, None))[0]:
+            found[each.id] = rank, relation
+    ways.settle()
+    for id in sorted(restrictions):
+        if deletes(found[id][0]):
+            account.dropped("turn restrictions that are marked as deleted", f"relation {id}")
+    return [relation for rank, relation in found.values() if relation and not deletes(rank)]
+
+
+def _read_ways(
+    extract: Extract,
+    file: osmium.io.File,
+    classes: frozenset[str],
+    versions: Versions,
+    file_name: str,
+    account: Account,
+) -> None:
     members = {m.id for relation in extract.relations for m in relation.members if m.kind == "w"}
-    ways: dict[int, Way] = {}  # merged extracts repeat ways
+    copies: dict[int, list[Way]] = defaultdict(list)
+    passed_over: dict[int, str] = {}
     streets = _Streets()
-    for way in _roads(file, _read_nodes(file, extract.signs)):
+    for way in _roads(file):
         road_class = class_of(way.tags)
-        if way.id in members:
-            extract.members[way.id] = _copied(way)
-        if road_class in classes:
-            ways[way.id] = _copied(way)
-            extract.places.update(_located(way))
-        elif road_class in CLASSES and way.tags["highway"] not in UNBUILT:
+        if why := versions.why_not_current(way):
+            if road_class in classes:
+                passed_over[way.id] = why
+            continue
+        if road_class in classes or way.id in members:
+            copies[way.id].append(_copied(way))
+        if road_class in CLASSES and not (road_class in classes or way.tags["highway"] in UNBUILT):
             extract.others[road_class] += 1
             if road_class != "service":
                 streets.add(way, road_class)
-    extract.ways = list(ways.values())
-    used = {node for way in extract.ways for node in way.nodes}
-    for crossing, road_class, name in streets.meeting(used):
+    for id, why in passed_over.items():
+        account.dropped(f"ways {why}", str(id))
+    for id, same in copies.items():
+        pieces, contradictory = assembled(same)
+        if id in members:
+            extract.members[id] = max(pieces, key=lambda piece: len(piece.nodes))
+        wanted = [piece for piece in pieces if class_of(piece.tags) in classes]
+        extract.ways += wanted
+        if contradictory and any(class_of(copy.tags) in classes for copy in same):
+            fix = "if that is wrong, remove it or give the right one a higher version"
+            what = f"ways whose copies in {file_name} contradict each other, taken from the last"
+            account.guessed(f"{what}; {fix}", str(id))
+        elif wanted and any(copy != same[0] for copy in same):
+            account.guessed("ways that come in pieces under one id, all of them kept", str(id))
+    for crossing, road_class, name in streets.meeting(_used_nodes(extract)):
         extract.crossings.add(crossing)
         extract.signs.add_street(str(crossing), road_class, name)
-    if used and not extract.places:  # Overpass's `out geom` puts the positions in the ways
-        extract.places.update(p for way in _roads(file) if way.id in ways for p in _located(way))
-    if drawn := {node for node in used if node < 0}:  # an editor's new nodes, which no index holds
-        for node in _objects(file, osmium.osm.NODE):
-            if node.id in drawn and node.location.valid():
-                extract.places[node.id] = (node.lon, node.lat)
-    return extract
 
 
 def _copied(way: osmium.osm.Way) -> Way:
@@ -138,31 +184,66 @@ def _copied(way: osmium.osm.Way) -> Way:
     return Way(way.id, nodes, dict(way.tags))
 
 
-def _restrictions(file: osmium.io.File) -> list[Relation]:
-    found: dict[int, Relation] = {}  # merged extracts repeat relations
-    for relation in _objects(file, osmium.osm.RELATION, osmium.filter.KeyFilter("type")):
-        if relation.tags["type"].partition(":")[0] == "restriction":
-            members = [Member(member.role, member.type, member.ref) for member in relation.members]
-            found[relation.id] = Relation(relation.id, members, dict(relation.tags))
-    return list(found.values())
+def _used_nodes(extract: Extract) -> set[int]:
+    return {node for way in extract.ways for node in way.nodes}
 
 
-def _read_nodes(file: osmium.io.File, signs: Signs) -> osmium.NodeLocationsForWays:
-    """Note the motorway junctions, and give the positions of all nodes.
+def _read_nodes(extract: Extract, file: osmium.io.File, versions: Versions, tidy: bool) -> None:
+    """Find the places and tags of the ways' nodes. `tidy` allows a quicker way for large files."""
+    used = _used_nodes(extract)
+    if not used:
+        return
+    if tidy and min(used) > 0 and _is_sorted_snapshot(file):
+        _index_nodes(extract, file, used)
+    else:
+        _compare_nodes(extract, file, used, versions)
+    if not extract.places:  # Overpass's `out geom` puts the positions in the ways
+        for way in _roads(file):
+            located = (node for node in way.nodes if node.ref in used and node.location.valid())
+            extract.places.update((node.ref, (node.lon, node.lat)) for node in located)
+    for node, tags in extract.node_tags.items():
+        if tags.get("highway") == "motorway_junction":
+            extract.signs.junctions[str(node)] = tags
 
-    Nodes get a pass of their own, because Overpass may list them after the ways.
-    """
-    locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locator.ignore_errors()
-    junctions = osmium.filter.TagFilter(("highway", "motorway_junction"))
-    for node in _objects(file, osmium.osm.NODE, locator, junctions):
-        signs.junctions[str(node.id)] = dict(node.tags)
-    return locator
+
+def _is_sorted_snapshot(file: osmium.io.File) -> bool:
+    with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
+        header = reader.header()
+    return header.get("sorting") == "Type_then_ID" and not header.has_multiple_object_versions
 
 
-def _roads(file: osmium.io.File, *handlers: Any) -> Iterator[osmium.osm.Way]:
+def _index_nodes(extract: Extract, file: osmium.io.File, used: set[int]) -> None:
+    """Leave the nodes without tags to osmium's index, which needs positive ids, in order, once."""
+    index = osmium.index.create_map("flex_mem")
+    handlers = osmium.NodeLocationsForWays(index), osmium.filter.EmptyTagFilter()
+    for node in _objects(file, osmium.osm.NODE, *handlers):
+        if node.id in used:
+            extract.node_tags[node.id] = dict(node.tags)
+    for id in used:
+        with suppress(KeyError):
+            if (place := index.get(id)).valid():
+                extract.places[id] = place.lon, place.lat
+
+
+def _compare_nodes(
+    extract: Extract, file: osmium.io.File, used: set[int], versions: Versions
+) -> None:
+    """Look at every copy of every node, and keep the latest."""
+    ranks: dict[int, int] = {}
+    for node in _objects(file, osmium.osm.NODE):
+        if (id := node.id) in used and (rank := versions.rank(node)) >= ranks.get(id, 0):
+            ranks[id] = rank
+            extract.places.pop(id, None)
+            extract.node_tags.pop(id, None)
+            if not deletes(rank) and (place := node.location).valid():
+                extract.places[id] = place.lon, place.lat
+                if node.tags:
+                    extract.node_tags[id] = dict(node.tags)
+
+
+def _roads(file: osmium.io.File) -> Iterator[osmium.osm.Way]:
     roads = osmium.filter.TagFilter(*(("highway", value) for value in _ROADS))
-    return _objects(file, osmium.osm.WAY, roads, *handlers)
+    return _objects(file, osmium.osm.WAY, roads)
 
 
 def _objects(
@@ -171,8 +252,4 @@ def _objects(
     processor: Any = osmium.FileProcessor(file, entities)
     for handler in handlers:
         processor.with_filter(handler)
-    return (found for found in processor if not found.deleted)
-
-
-def _located(way: osmium.osm.Way) -> Iterator[tuple[int, Point]]:
-    return ((node.ref, (node.lon, node.lat)) for node in way.nodes if node.location.valid())
+    return iter(processor)

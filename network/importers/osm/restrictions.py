@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from roadwave.network.files.account import Account
 from roadwave.network.importers.osm import tags
-from roadwave.network.importers.osm.extract import Extract, Relation, Way
+from roadwave.network.importers.osm.extract import Extract, Relation
+from roadwave.network.importers.osm.ways import Way
 
-_CARS = ("motorcar", "motor_vehicle", "vehicle")
-_KEYS = (*(f"restriction:{vehicle}" for vehicle in _CARS), "restriction")
+_KEYS = (*(f"restriction:{vehicle}" for vehicle in tags.CARS), "restriction")
 """The most specific first."""
 _OLD_TIME_KEYS = ("day_on", "day_off", "hour_on", "hour_off", "date_on", "date_off", "time")
 _CONDITIONAL = "turn restrictions that depend on the time or another condition"
@@ -64,7 +64,7 @@ def _is_conditional(found: tags.Tags) -> bool:
 def _rule_for_cars(found: tags.Tags) -> str:
     """Such as `no_left_turn` or `only_straight_on`."""
     rule = next((found[key].strip().lower() for key in _KEYS if key in found), None)
-    excepted = set(tags.values(found.get("except", ""))).intersection(_CARS)
+    excepted = set(tags.values(found.get("except", ""))).intersection(tags.CARS)
     if excepted or found["type"] not in _KEYS:
         rule = "none"
     elif (_is_conditional(found) and rule in (None, "none")) or found.keys() & _OLD_TIME_KEYS:
@@ -129,9 +129,10 @@ def _along(ways: list[Way], node: int) -> list[Segment] | None:
 
 def _runs(way: Way) -> list[list[Segment]]:
     """The way's segments in order, for each direction in which cars may drive it."""
-    if tags.why_closed(way.tags) or len(way.nodes) < 2:
+    if len(way.nodes) < 2:
         return []
-    orders = (way.nodes[:: 1 if side == "forward" else -1] for side in tags.sides(way.tags)[0])
+    sides = (side for side in tags.sides(way.tags)[0] if not tags.why_closed(way.tags, side))
+    orders = (way.nodes[:: 1 if side == "forward" else -1] for side in sides)
     return [[Segment(way.id, *ends) for ends in pairwise(nodes)] for nodes in orders]
 
 

@@ -1,14 +1,15 @@
 """From tagged links to a finished draft: what OpenStreetMap and OSMnx files have in common."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from roadwave.network.common.errors import refusal
 from roadwave.network.common.units import KM_H
 from roadwave.network.files.account import Account
 from roadwave.network.files.quantities import written_speed
-from roadwave.network.importers.draft import Draft
+from roadwave.network.importers.draft import Draft, Point
 from roadwave.network.importers.options import Options
 from roadwave.network.importers.osm import tags
 from roadwave.network.importers.osm.banned_turns import banned_turns
@@ -20,6 +21,12 @@ from roadwave.network.importers.osm.tags import CLASSES
 from roadwave.network.importers.selection import check_selection, select_box, select_corridor
 
 _CREDIT = "Map data © OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright."
+
+
+class _Reading(NamedTuple):
+    lanes: tags.CarLanes
+    free_speed: float | None
+    guesses: list[str | None]
 
 
 def wanted_classes(source: Path, options: Options) -> frozenset[str]:
@@ -37,7 +44,8 @@ def new_draft(source: Path) -> Draft:
 
 
 def add_if_open(draft: Draft, link: Highway) -> None:
-    if why := tags.why_closed(link.tags):
+    why = tags.why_closed(link.tags, link.side)
+    if why := why or tags.why_no_lane(link.tags, link.side, link.two_way):
         kind = "ramp" if link.kind.endswith("ramp") else link.kind
         unbuilt = link.tags["highway"] in tags.UNBUILT
         draft.account.dropped(why, link.id, link.length, "road" if unbuilt else kind)
@@ -54,7 +62,7 @@ def finish(
     signs: Signs,
     restrictions: Sequence[Restriction] = (),
 ) -> None:
-    """Classify the ramps, keep the box or corridor asked for, and read bans, lanes and speeds.
+    """Classify the ramps, keep the box or corridor asked for, and read bans and signs.
 
     `others` counts the roads of each class that was left out, and `crossings` are nodes on them.
     """
@@ -79,18 +87,49 @@ def finish(
     draft.banned_turns = banned_turns(draft, restrictions, draft.account)
     avoid_reentry(draft, crossings)
     namer.name_ramps()
+
+
+def read_tags(draft: Draft, what: str) -> None:
+    """Give the finished draft's links their lanes and speeds. `what` names the tags not used."""
     links = [link for link in draft.links.values() if isinstance(link, Highway)]
-    _read_tags(draft, links)
+    readings: dict[object, _Reading] = {}  # most roads are tagged like many others
+    for link in links:
+        found = tags.bearing_on_traffic(link.tags)
+        if (key := (link.side, link.two_way, *found.items())) not in readings:
+            readings[key] = _read(tags.watch_way(draft.account, what, found), link)
+        lanes, link.free_speed, guesses = readings[key]
+        link.lanes = lanes.count
+        for guess in filter(None, dict.fromkeys([link.direction_guess, *guesses])):
+            draft.account.guessed(guess, link.id, link.length, link.kind)
+        for use, count in lanes.left_out.items():
+            why = f"{use}, {count} on each of these roads"
+            draft.account.dropped(why, link.id, link.length, link.kind)
     _fill_speeds_by_class(draft, links)
 
 
-def _read_tags(draft: Draft, links: list[Highway]) -> None:
-    for link in links:
-        link.lanes, lanes_guess = tags.lanes(link.tags, link.side, link.two_way)
-        limit, speed_guess = tags.maxspeed(link.tags, link.side, link.kind)
-        link.free_speed = limit and limit * KM_H
-        for guess in filter(None, (link.direction_guess, lanes_guess, speed_guess)):
-            draft.account.guessed(guess, link.id, link.length, link.kind)
+def _read(watched: tags.Tags, link: Highway) -> _Reading:
+    # These made the link, before it was known to be kept. Reading them again marks them as used.
+    tags.sides(watched)
+    tags.why_closed(watched, link.side)
+    if link.two_way:
+        tags.why_closed(watched, tags.opposite(link.side))
+        tags.why_no_lane(watched, tags.opposite(link.side), two_way=True)
+    lanes = tags.car_lanes(watched, link.side, link.two_way)
+    kind = tags.kind(watched)
+    limit, guess = tags.maxspeed(watched, link.side, kind, lanes.speeds)
+    guesses = [tags.access_guess(watched, link.side), *lanes.guesses, guess]
+    return _Reading(lanes, limit and limit * KM_H, guesses)
+
+
+def report_nodes(
+    draft: Draft, what: str, nodes: Iterable[tuple[str, Point | None, tags.Tags]]
+) -> None:
+    """Of these nodes, each with its id, place and tags, report those on the finished draft."""
+    ends = {node for link in draft.links.values() for node in (link.source, link.target)}
+    points = {point for link in draft.links.values() for point in link.geometry}
+    for node, place, found in nodes:
+        if node in ends or place in points:
+            tags.watch_node(draft.account, what, found)
 
 
 def _fill_speeds_by_class(draft: Draft, links: list[Highway]) -> None:

@@ -29,17 +29,33 @@ DIAMOND_WAYS = {
 }
 
 
-def xml(nodes, ways, ways_first=False):
-    points = [f'<node id="{n}" lon="{x / 1000}" lat="{y / 1000}"/>' for n, (x, y) in nodes.items()]
+def xml(nodes, ways, ways_first=False, node_tags=None):
+    def tagged(tags):
+        return "".join(f'<tag k="{key}" v={quoteattr(value)}/>' for key, value in tags.items())
+
+    points = [
+        f'<node id="{n}" lon="{x / 1000}" lat="{y / 1000}">{tagged((node_tags or {}).get(n, {}))}'
+        "</node>"
+        for n, (x, y) in nodes.items()
+    ]
     lines = [
         f'<way id="{way}">'
         + "".join(f'<nd ref="{node}"/>' for node in refs)
-        + "".join(f'<tag k="{key}" v={quoteattr(value)}/>' for key, value in tags.items())
+        + tagged(tags)
         + "</way>"
         for way, (refs, tags) in ways.items()
     ]
     body = "\n".join(lines + points[::-1] if ways_first else points + lines)
     return f'<osm version="0.6">\n{body}\n</osm>'.encode()
+
+
+def as_pbf(content, folder, history=False, sorting=""):
+    file, header = folder / ("made.osh.pbf" if history else "made.pbf"), osmium.io.Header()
+    header.set("sorting", sorting)
+    with osmium.SimpleWriter(file, header=header, overwrite=True) as writer:
+        for entity in osmium.FileProcessor(osmium.io.FileBuffer(content, "osm")):
+            writer.add(entity)
+    return file.read_bytes()
 
 
 @pytest.fixture
@@ -65,10 +81,7 @@ def road(read):
 
 @pytest.fixture
 def pbf(tmp_path):
-    with osmium.SimpleWriter(tmp_path / "map.pbf") as writer:
-        for entity in osmium.FileProcessor(osmium.io.FileBuffer(xml(DIAMOND, DIAMOND_WAYS), "osm")):
-            writer.add(entity)
-    return (tmp_path / "map.pbf").read_bytes()
+    return as_pbf(xml(DIAMOND, DIAMOND_WAYS), tmp_path)
 
 
 def layout(draft):

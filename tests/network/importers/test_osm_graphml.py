@@ -71,3 +71,58 @@ def test_other_graphs_and_cut_files_are_refused(tmp_path):
     nx.write_graphml(nx.path_graph(3), source)
     with pytest.raises(ScenarioError, match="no road graph from OSMnx"):
         read_draft(source, STREETS)
+
+
+def test_a_two_way_street_with_one_edge_gets_both_directions(shared):
+    links = read_draft(shared / "faults/osmnx-two-way-lost/map.graphml", STREETS).links
+    assert {name: link.lanes for name, link in links.items()} == {"1-2": 2, "2-1": 2}
+
+
+TWO_WAY = {"oneway": "False", "osmid": "7", "lanes": "3", "lanes:forward": "2"}
+BEND = "LINESTRING (0 0, 0.005 {}, 0.01 0)"
+
+
+@pytest.mark.parametrize(
+    ("edges", "lanes", "said"),
+    [
+        ([("a", "b", {"reversed": "True"})], {"a-b": 1, "b-a": 2}, "only one edge"),
+        (
+            [("a", "b", {"reversed": "True"}), ("b", "a", {"reversed": "False"})],
+            {"a-b": 1, "b-a": 2},
+            "",
+        ),
+        ([("a", "b", {}), ("b", "a", {})], {"a-b": 2, "b-a": 1}, "no single 'reversed'"),
+        (
+            [("a", "b", {}), ("b", "a", {"osmid": "8", "oneway": "True"})],
+            {"a-b": 2, "b-a": 1, "b-a-2": 2},
+            "only one edge",
+        ),
+        (
+            [("a", "b", {"geometry": BEND.format(1)}), ("b", "a", {"geometry": BEND.format(-1)})],
+            {"a-b": 2, "b-a": 1, "b-a-2": 2, "a-b-2": 1},
+            "only one edge",
+        ),
+        ([("a", "b", {"access:backward": "['yes', 'no']"})], {"a-b": 2}, "directions closed"),
+        (
+            [("a", "b", {"bus:lanes:forward": "['yes|yes', 'yes|designated']"})],
+            {"a-b": 1, "b-a": 1},
+            "bus or taxi lanes",
+        ),
+        (
+            [("a", "b", {}), ("b", "b", {"visible": "false"})],
+            {"a-b": 2, "b-a": 1},
+            "marked as deleted",
+        ),
+    ],
+)
+def test_each_direction_of_a_street_is_made_once(tmp_path, edges, lanes, said):
+    edges = [(start, end, TWO_WAY | data) for start, end, data in edges]
+    draft = read_draft(saved(tmp_path, edges), STREETS)
+    assert {name: link.lanes for name, link in draft.links.items()} == lanes
+    assert said in str(draft.account)
+
+
+def test_an_unknown_attribute_is_in_the_account(tmp_path):
+    source = saved(tmp_path, [("a", "b", {"capacity": "900", "osmid": "7", "reversed": "False"})])
+    dropped = read_draft(source, STREETS).account.lines["Dropped"]
+    assert list(dropped) == ["attributes of edges that are not used: capacity"]
