@@ -125,9 +125,9 @@ def _graph(source: Path) -> "nx.Graph[str]":
 
 
 def _strictest(found: tags.Tags, data: Mapping[str, object]) -> dict[str, str]:
-    """Of merged ways' rules of access and lists by lane, those that let the least traffic by."""
+    """Of merged ways' directions, access and lists by lane, those that let the least traffic by."""
 
-    def throughput(trial: tags.Tags) -> list[tuple[int, float]]:
+    def throughput(trial: tags.Tags) -> tuple[int, list[tuple[int, float]]]:
         ranks = []
         sides = tags.sides(trial)[0]
         for side in sides:
@@ -135,11 +135,12 @@ def _strictest(found: tags.Tags, data: Mapping[str, object]) -> dict[str, str]:
             limit, _ = tags.maxspeed(trial, side, tags.kind(trial), lanes.speeds)
             count = 1 if lanes.count is None else lanes.count
             ranks.append((0 if tags.why_closed(trial, side) else count, limit or math.inf))
-        return sorted(ranks)
+        return len(sides), sorted(ranks)
 
     chosen: dict[str, str] = {}
     for key, value in data.items():
-        if (tags.is_access_key(key) or ":lanes" in key) and len(texts := _values(value)) > 1:
+        is_rule = key == "oneway" or tags.is_access_key(key) or ":lanes" in key
+        if is_rule and len(texts := _values(value)) > 1:
             trials = [{**found, **chosen, key: text} for text in texts]
             chosen[key] = min(trials, key=throughput)[key]
     return chosen

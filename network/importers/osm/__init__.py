@@ -67,10 +67,10 @@ def read(source: Path, options: Options) -> Draft:
     restrictions = read_restrictions(extract, draft.account)
     finish(draft, source, options, crossings, extract.others, extract.signs, restrictions)
     read_tags(draft, "tags of ways")
-    nodes = (
+    tagged = (
         (str(node), extract.places.get(node), found) for node, found in extract.node_tags.items()
     )
-    report_nodes(draft, "tags of nodes", nodes)
+    report_nodes(draft, "tags of nodes", tagged)
     return draft
 
 

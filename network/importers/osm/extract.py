@@ -252,4 +252,4 @@ def _objects(
     processor: Any = osmium.FileProcessor(file, entities)
     for handler in handlers:
         processor.with_filter(handler)
-    return iter(processor)
+    yield from processor

@@ -103,7 +103,7 @@ def read_tags(draft: Draft, what: str) -> None:
             draft.account.guessed(guess, link.id, link.length, link.kind)
         for use, count in lanes.left_out.items():
             why = f"{use}, {count} on each of these roads"
-            draft.account.dropped(why, link.id, link.length, link.kind)
+            draft.account.dropped(why, link.id, count * (link.length or 0), "of lane")
     _fill_speeds_by_class(draft, links)
 
 

@@ -102,6 +102,7 @@ BEND = "LINESTRING (0 0, 0.005 {}, 0.01 0)"
             {"a-b": 2, "b-a": 1, "b-a-2": 2, "a-b-2": 1},
             "only one edge",
         ),
+        ([("a", "b", {"oneway": "[False, True]"})], {"a-b": 2}, ""),
         ([("a", "b", {"access:backward": "['yes', 'no']"})], {"a-b": 2}, "directions closed"),
         (
             [("a", "b", {"bus:lanes:forward": "['yes|yes', 'yes|designated']"})],
