@@ -1,25 +1,26 @@
 """SUMO: a network, with the routes, flows and detectors of its simulation."""
 
-import re
 from pathlib import Path
 
 from roadwave.network.importers.draft import Draft
 from roadwave.network.importers.options import Options
+from roadwave.network.importers.sumo.elements import Contents
 from roadwave.network.importers.sumo.files import (
-    candidates,
+    USUAL_NAME,
     find_config,
-    is_configuration,
-    is_network,
+    note_oddly_named,
+    role_of,
+    roles_in,
 )
 
 FORMAT = "SUMO"
-BESIDE = re.compile(r".*\.(xml(\.gz)?|(sumo)?cfg)", re.IGNORECASE)
-OPTIONS: frozenset[str] = frozenset()
+BESIDE = USUAL_NAME
+OPTIONS = frozenset({"duration"})
 
 
 def recognises(source: Path) -> bool:
-    files = candidates(source) if source.is_dir() else [source]
-    return any(is_configuration(file) or is_network(file) for file in files)
+    roles = roles_in(source).values() if source.is_dir() else [role_of(source)]
+    return "configuration" in roles or "network" in roles
 
 
 def read(source: Path, options: Options) -> Draft:
@@ -27,12 +28,21 @@ def read(source: Path, options: Options) -> Draft:
     from roadwave.network.importers.sumo.demand import add_demand
     from roadwave.network.importers.sumo.detectors import add_detectors
     from roadwave.network.importers.sumo.roads import add_roads
+    from roadwave.network.importers.sumo.run_length import RunLength
     from roadwave.network.importers.sumo.vehicles import read_streams
 
     draft = Draft(source.resolve().name if source.is_dir() else source.name.partition(".")[0])
-    config = find_config(source, draft.account)
+    account = draft.account
+    config = find_config(source, account)
+    if seconds := options.trip_period():
+        config.end = config.begin + seconds
     network = add_roads(draft, config.network)
     if draft.links:
-        add_detectors(draft, network, config.companions)
-        add_demand(draft, read_streams(draft, network, config), config.end - config.begin)
+        contents, run = Contents(config.companions, account), RunLength(draft, source, config)
+        streams = read_streams(contents, network, config, run, account)
+        add_detectors(draft, network, contents)
+        contents.report_the_rest()
+        run.settle(add_demand(draft, streams))
+    if source.is_file():
+        note_oddly_named(source, account)
     return draft

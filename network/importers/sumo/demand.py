@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from roadwave.network.common.units import HOUR
+from roadwave.network.common.units import DAY, HOUR
 from roadwave.network.importers.draft import Changes, Draft, Link
 from roadwave.network.importers.sumo.vehicles import Stream
 from roadwave.network.scenario import LEAVE
@@ -24,24 +24,18 @@ Jumps = dict[float, float]
 """By how much a flow rises at each time."""
 
 
-def add_demand(draft: Draft, flows: dict[Stream, float], duration: float) -> None:
-    """Without an end to the simulation, `duration` is infinite."""
-    if flows:
-        entering: dict[str, Jumps] = defaultdict(lambda: defaultdict(float))
-        for (links, begin, end), flow in flows.items():
-            entering[links[0]][round(begin, 3)] += flow
-            entering[links[0]][round(end, 3)] -= flow
-        draft.demand = {
-            link: {0.0: 0.0} | dict(_cumulative_flows(jumps)) for link, jumps in entering.items()
-        }
-        arrivals = _add_turns(draft, flows)
-        if duration == math.inf:
-            duration = _time_to_clear(draft, flows, arrivals)
-            draft.account.guessed(
-                f"the end, at {duration / 60:,.0f} min, to let all vehicles arrive"
-            )
-    if duration < math.inf:
-        draft.duration = duration
+def add_demand(draft: Draft, flows: dict[Stream, float]) -> float | None:
+    """Returns the time by which all vehicles should have arrived, if there are any."""
+    if not flows:
+        return None
+    entering: dict[str, Jumps] = defaultdict(lambda: defaultdict(float))
+    for (links, begin, end), flow in flows.items():
+        entering[links[0]][round(begin, 3)] += flow
+        entering[links[0]][round(end, 3)] -= flow
+    draft.demand = {
+        link: {0.0: 0.0} | dict(_cumulative_flows(jumps)) for link, jumps in entering.items()
+    }
+    return _time_to_clear(draft, flows, _add_turns(draft, flows))
 
 
 def _add_turns(draft: Draft, flows: dict[Stream, float]) -> dict[str, dict[str, Jumps]]:
@@ -127,4 +121,5 @@ def _time_to_clear(
 
 
 def _free_time(link: Link) -> float:
-    return link.length / link.free_speed if link.length and link.free_speed else 0.0
+    """At most a day, for a lane that a speed near 0 is meant to close."""
+    return min(link.length / link.free_speed, DAY) if link.length and link.free_speed else 0.0

@@ -3,15 +3,14 @@
 import math
 import re
 from collections import defaultdict
-from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
 from roadwave.network.importers.draft import Detector, Draft, free_id
-from roadwave.network.importers.sumo.elements import items
+from roadwave.network.importers.sumo.elements import Contents
 from roadwave.network.importers.sumo.roads import SumoNetwork
 
-LOOPS = ("e1Detector", "inductionLoop", "instantInductionLoop", "e1-detector")
+_LOOPS = ("e1Detector", "inductionLoop", "instantInductionLoop", "e1-detector")
 _CROSS_SECTION_DEPTH = 10.0
 """Loops in different lanes are one cross-section if they lie within this many metres."""
 
@@ -22,9 +21,9 @@ class Loop(NamedTuple):
     lane: str
 
 
-def add_detectors(draft: Draft, network: SumoNetwork, files: list[Path]) -> None:
+def add_detectors(draft: Draft, network: SumoNetwork, contents: Contents) -> None:
     loops = defaultdict(list)
-    for item in (item for file in files for item in items(file) if item.tag in LOOPS):
+    for item in contents.take(*_LOOPS):
         lane = item.text("lane")
         name = lane.rpartition("_")[0]
         if name not in network.edges or lane not in network.edges[name].lanes:

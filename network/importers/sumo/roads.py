@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, mean
 from typing import Any
 from xml.parsers import expat
 
@@ -16,12 +16,34 @@ import utm
 from sumolib.net import NetReader
 
 from roadwave.network.common.errors import refusal
+from roadwave.network.files.account import Account
 from roadwave.network.files.compressed import open_bytes
 from roadwave.network.importers.draft import Draft, Link, Point
+from roadwave.network.importers.sumo import harmless
+from roadwave.network.importers.sumo.elements import watch_attributes
 from roadwave.network.importers.sumo.kinds import set_kinds
+from roadwave.network.scenario import fields
 
 _DEFAULTS = {"net": {"version": "0.0"}, "junction": {"intLanes": "", "incLanes": ""}}
 """What sumolib insists on, but old files lack."""
+_USED = {
+    "net": (),
+    "location": ("netOffset", "projParameter"),
+    "edge": ("from", "to", "function", "type"),
+    "lane": ("speed", "length", "allow", "disallow", "shape"),
+    "junction": ("x", "y"),
+    "connection": ("from", "to", "fromLane", "toLane", "via", "allow", "disallow", "tl"),
+}
+"""What reaches the scenario. sumolib looks up more than this, so its reading proves nothing."""
+_JUNCTION_RULES = {
+    "edge": "priority",
+    "junction": "type",
+    "connection": "state",
+    "request": "response",
+    "roundabout": "nodes",
+    "net": "limitTurnSpeed",
+}
+"""What nearly every network has, and so shares one line of the account."""
 
 JunctionLengths = dict[tuple[str, str], float]
 """By pair of connected edges, the metres driven inside their junction."""
@@ -35,6 +57,8 @@ class Edge:
     junctions: tuple[str, str]
     lanes: dict[str, float]
     """The length of each lane that cars may use."""
+    admits: Callable[[str], bool]
+    """Whether any of those lanes is open to a vehicle class."""
     lead: float = 0.0
     """The metres of junction that the link has before the edge starts."""
 
@@ -47,7 +71,7 @@ class SumoNetwork:
 
 
 def add_roads(draft: Draft, file: Path) -> SumoNetwork:
-    net, projection = _parsed(file)
+    net, projection = _parsed(file, draft.account)
     locate = _locator(draft, net, projection)
     edges, types = {}, {}
     for edge in net.getEdges():
@@ -80,14 +104,13 @@ def add_roads(draft: Draft, file: Path) -> SumoNetwork:
     return network
 
 
-def _parsed(file: Path) -> tuple[Any, str]:
+def _parsed(file: Path, account: Account) -> tuple[Any, str]:
     """sumolib's network, and the projection. We drive its parser, so that faults have a line."""
     reader = NetReader(withInternal=True, withMacroConnectors=True, withFoes=False)
-    location: dict[str, str] = {}
+    held: dict[str, dict[str, str]] = defaultdict(dict)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        if tag == "location":
-            location.update(attributes)
+        held[tag].update(attributes)
         try:
             if attributes.get("function") == "normal":
                 del attributes["function"]
@@ -104,7 +127,24 @@ def _parsed(file: Path) -> tuple[Any, str]:
     parser.EndElementHandler = lambda tag: tag == "net" or reader.endElement(tag)
     with open_bytes(file) as content:
         parser.ParseFile(content)
-    return reader.getNet(), location.get("projParameter", "!")
+    _note_unused(held, account)
+    return reader.getNet(), held["location"].get("projParameter", "!")
+
+
+def _note_unused(held: dict[str, dict[str, str]], account: Account) -> None:
+    """`held` has, for each tag, every attribute that any such element has."""
+    elements = account.watch("elements of the network", held, harmless.NETWORK_ELEMENTS)
+    rules = [
+        f"{tag} {key}" if tag in _USED else tag
+        for tag, key in _JUNCTION_RULES.items()
+        if elements.get(tag, {}).pop(key, None)
+    ]
+    if rules:
+        account.dropped(f"right of way and speeds within junctions: {', '.join(rules)}")
+    for tag, keys in _USED.items():
+        attributes = watch_attributes(tag, elements.get(tag, {}), account)
+        for key in keys:
+            attributes.get(key)
 
 
 def _locator(draft: Draft, net: Any, projection: str) -> Callable[[Point], Point]:
@@ -124,13 +164,13 @@ def _locator(draft: Draft, net: Any, projection: str) -> Callable[[Point], Point
     return locate
 
 
-def _takes_cars(way: Any) -> bool:
-    return bool(way.allows("passenger") or way.allows("all"))
+def _takes(way: Any, vehicle_class: str = "passenger") -> bool:
+    return bool(way.allows(vehicle_class) or way.allows("all"))
 
 
 def _add_edge(draft: Draft, edge: Any, file: Path) -> Edge | None:
     name = edge.getID()
-    lanes = [lane for lane in edge.getLanes() if _takes_cars(lane)]
+    lanes = [lane for lane in edge.getLanes() if _takes(lane)]
     if not lanes:
         draft.account.dropped("edges closed to cars", name, edge.getLength())
         return None
@@ -140,10 +180,13 @@ def _add_edge(draft: Draft, edge: Any, file: Path) -> Edge | None:
     speeds = [lane.getSpeed() for lane in lanes]
     if not all(0 <= value < math.inf for value in (*speeds, *lengths.values())):
         raise refusal(file, f"edge {name!r}: the speed and length of a lane must be 0 or more")
+    if max(lengths.values()) >= fields.LENGTH.most:
+        draft.account.dropped("edges that are longer than any road", name)
+        return None
     ends = edge.getFromNode().getID(), edge.getToNode().getID()
-    link = Link(name, *ends, "street", fmean(lengths.values()), len(lanes), fmean(speeds))
+    link = Link(name, *ends, "street", fmean(lengths.values()), len(lanes), mean(speeds))
     link.name, link.source_ids = edge.getName(), [name]
-    return Edge(draft.add(link), ends, lengths)
+    return Edge(draft.add(link), ends, lengths, lambda kind: any(_takes(o, kind) for o in lanes))
 
 
 def _junction_lengths(net: Any, edges: dict[str, Edge]) -> JunctionLengths:
@@ -159,7 +202,7 @@ def _junction_lengths(net: Any, edges: dict[str, Edge]) -> JunctionLengths:
             if onward.getID() not in edges or onward.getFromNode().getID() != edge.junctions[1]:
                 continue
             for way in connections:
-                if all(map(_takes_cars, (way, way.getFromLane(), way.getToLane()))):
+                if all(map(_takes, (way, way.getFromLane(), way.getToLane()))):
                     lengths[name, onward.getID()].append(_inner_length(way, inner))
     return {pair: fmean(metres) for pair, metres in lengths.items()}
 
@@ -170,7 +213,8 @@ def _inner_length(connection: Any, inner: dict[str, Any]) -> float:
     if first is None:
         return 0.0
     lanes = [first, *(inner.get(way.getViaLaneID()) for way in first.getOutgoing()[:1])]
-    return float(sum(lane.getLength() for lane in lanes if lane))
+    lengths = (lane.getLength() for lane in lanes if lane)
+    return float(sum(metres for metres in lengths if 0 <= metres < fields.LENGTH.most))
 
 
 def _add_junction_lengths(network: SumoNetwork, junction_lengths: JunctionLengths) -> None:

@@ -1,15 +1,17 @@
 """The edges that a vehicle, trip or flow drives along."""
 
-import re
 from collections import defaultdict
 from itertools import pairwise
 
 import networkx as nx
 
+from roadwave.network.files.account import Account
 from roadwave.network.importers.sumo.elements import SumoElement
 from roadwave.network.importers.sumo.roads import SumoNetwork
 
-ROUTES = ("route", "routeDistribution")
+_ROUTES = ("route", "routeDistribution")
+ROUTING_TAGS = (*_ROUTES, "taz")
+"""The elements that a `Router` is told of."""
 _MAX_REPEATS = 1000
 
 Route = tuple[str, ...]
@@ -20,8 +22,8 @@ Stop = str | tuple[str, str]
 
 
 class Router:
-    def __init__(self, network: SumoNetwork) -> None:
-        self._layout = network
+    def __init__(self, network: SumoNetwork, account: Account) -> None:
+        self._layout, self._account = network, account
         self._named: dict[str, SumoElement] = {}
         self._paths: dict[tuple[Stop, Stop], Route] = {}
         self._graph: nx.DiGraph[Stop] = nx.DiGraph()
@@ -34,7 +36,7 @@ class Router:
 
     def define(self, item: SumoElement) -> None:
         """Take note of a route, a distribution or a zone."""
-        if item.tag in ROUTES:
+        if item.tag in _ROUTES:
             for route in (*item.children("route"), item):
                 if route.text("id") and not route.text("refId"):
                     self._named.setdefault(route.text("id"), route)
@@ -49,14 +51,12 @@ class Router:
         """The routes that a vehicle names or holds, if it does."""
         if item.text("route"):
             choice = self._choice(self._look_up(item, item.text("route")))
-        elif held := item.children(*ROUTES):
+        elif held := item.children(*_ROUTES):
             choice = self._choice(held[0])
         else:
             return None
-        first, last = (item.text(key) for key in ("departEdge", "arrivalEdge"))
-        part = slice(
-            int(first) if first.isdecimal() else 0, int(last) + 1 if last.isdecimal() else None
-        )
+        first, last = (self._index(item, key) for key in ("departEdge", "arrivalEdge"))
+        part = slice(first, None if last is None else last + 1)
         return [(route[part], share) for route, share in choice]
 
     def fastest(self, item: SumoElement) -> Route:
@@ -70,6 +70,14 @@ class Router:
         return (
             bool(route) and route[0] in graph and all(graph.has_edge(*p) for p in pairwise(route))
         )
+
+    def _index(self, item: SumoElement, key: str) -> int | None:
+        if item.text(key).isdecimal():
+            return int(item.number(key))
+        if item.text(key):
+            what = f"vehicles whose {key} is no number, which drive that end of their route"
+            self._account.guessed(what, item.text("id"))
+        return None
 
     def _path(self, start: Stop, end: Stop) -> Route:
         if (start, end) not in self._paths:
@@ -88,24 +96,21 @@ class Router:
     def _choice(self, item: SumoElement) -> RouteShares:
         if item.tag == "route":
             return [(self._edges(item), 1.0)]
-        names, weights = (re.findall(r"[^\s,]+", item.text(k)) for k in ("routes", "probabilities"))
+        names, weights = item.words("routes"), item.words("probabilities")
         weights += ["1"] * (len(names) - len(weights))
         choice = [
             (self._edges(self._look_up(item, name)), item.as_number("probabilities", weight))
             for name, weight in zip(names, weights, strict=False)
         ]
         choice += [(self._edges(r), r.number("probability", 1.0)) for r in item.children("route")]
-        total = sum(weight for _, weight in choice)
-        if not total:
-            raise item.fault("it has no route with a probability above 0")
-        return [(route, weight / total) for route, weight in choice if weight]
+        return item.shares(choice, "route")
 
     def _edges(self, route: SumoElement) -> Route:
         if route.text("refId"):
             route = self._look_up(route, route.text("refId"))
         if (repeats := int(route.number("repeat", 0))) > _MAX_REPEATS:
             raise route.fault(f"it repeats more than {_MAX_REPEATS:,} times")
-        return tuple((route.text("edges") or route.element.text or "").split()) * (1 + repeats)
+        return tuple((route.text("edges") or route.content).split()) * (1 + repeats)
 
 
 def _end(item: SumoElement, side: str) -> Stop:

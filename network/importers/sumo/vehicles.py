@@ -1,31 +1,20 @@
 """Read vehicles, trips and flows as steady streams along routes."""
 
-import math
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from roadwave.network.common.units import DAY, HOUR
+from roadwave.network.common.units import HOUR
 from roadwave.network.files.account import Account
-from roadwave.network.importers.draft import Draft
-from roadwave.network.importers.sumo.detectors import LOOPS
-from roadwave.network.importers.sumo.elements import SumoElement, items
-from roadwave.network.importers.sumo.files import SumoConfig
+from roadwave.network.importers.sumo.configuration import SumoConfig
+from roadwave.network.importers.sumo.departures import Departures, departures, waits_for_trigger
+from roadwave.network.importers.sumo.elements import Contents, SumoElement
 from roadwave.network.importers.sumo.roads import SumoNetwork
-from roadwave.network.importers.sumo.routes import ROUTES, Router, RouteShares
+from roadwave.network.importers.sumo.routes import ROUTING_TAGS, Router, RouteShares
+from roadwave.network.importers.sumo.run_length import RunLength
+from roadwave.network.importers.sumo.vehicle_types import CAR, HEAVY, TYPE_TAGS, Mix, VehicleTypes
+from roadwave.network.scenario import fields
 
 _TRAFFIC = ("vehicle", "trip", "flow", "tripdef")
-_TYPES = ("vType", "vTypeDistribution", "vtype")
-_OFF_ROAD = ("pedestrian", "bicycle", "tram", "rail", "subway", "ship")
-_NOT_CARRIED = {
-    **dict.fromkeys(_TYPES, "vehicle types: all traffic drives alike, at the speed limit"),
-    **dict.fromkeys(("person", "personFlow"), "people on foot or as passengers"),
-    "tlLogic": "traffic light programs",
-    "rerouter": "rerouters: what they close stays open",
-}
-_PERIOD = 300.0
-"""Single vehicles are counted per period, and become a flow over it."""
-_DEFAULT_FLOW_DURATION = DAY
-"""How long SUMO lets a flow with no end go on."""
 
 
 class Stream(NamedTuple):
@@ -35,114 +24,108 @@ class Stream(NamedTuple):
     end: float
 
 
-def read_streams(draft: Draft, network: SumoNetwork, config: SumoConfig) -> dict[Stream, float]:
+def read_streams(
+    contents: Contents, network: SumoNetwork, config: SumoConfig, run: RunLength, account: Account
+) -> dict[Stream, float]:
     """The flow of each stream, in vehicles a second."""
-    account, router = draft.account, Router(network)
-    off_road = _read_definitions(config, router, account)
+    router, types = Router(network, account), VehicleTypes(account)
+    for item in contents.take(*ROUTING_TAGS, *TYPE_TAGS):
+        (types if item.tag in TYPE_TAGS else router).define(item)
     flows: dict[Stream, float] = defaultdict(float)
+    by_class: dict[str, float] = defaultdict(float)
     seen: set[tuple[bool, str]] = set()
     counts: Counter[str] = Counter()
-    for item in (
-        item for file in config.companions for item in items(file) if item.tag in _TRAFFIC
-    ):
+    for item in contents.take(*_TRAFFIC):
         name = item.text("id")
         if name and (item.tag == "flow", name) in seen:
             account.dropped("vehicles and flows with the id of an earlier one", name)
-        elif item.text("type") in off_road:
-            account.dropped("cyclists, trains and the like", name)
-        elif item.text("depart").lower().endswith(("triggered", "split")):
-            account.dropped("vehicles that wait for a passenger or a load", name)
-        else:
-            begin, end, flow = _departures(item, config)
-            if begin >= end:
-                account.dropped("vehicles and flows outside the simulation's time", name)
-            elif choice := _routes(item, router, account):
-                counts[item.tag] += 1
-                for route, share in choice:
-                    links = tuple(network.edges[edge].link.id for edge in route)
-                    flows[Stream(links, begin, end)] += flow * share * config.scale
+            continue
         seen.add((item.tag == "flow", name))
+        mix = types.mix(item)
+        if not (sent := _on_the_road(item, mix, config, account)):
+            continue
+        on_road = sent.vehicles * sum(mix.classes.values())
+        if choice := _routes(item, on_road, router, account):
+            run.note(item, sent)
+            counts[item.tag] += 1
+            flow = _flow(item, on_road, sent.end - sent.begin)
+            for route, share in choice:
+                links = tuple(network.edges[edge].link.id for edge in route)
+                flows[Stream(links, sent.begin, sent.end)] += flow * share
+                for vehicle_class, part in mix.classes.items():
+                    by_class[vehicle_class] += sent.vehicles * share * part
     if counts:
-        total = sum(flow * (stream.end - stream.begin) for stream, flow in flows.items())
         kinds = ", ".join(f"{count:,} <{tag}>" for tag, count in counts.items())
-        account.read(f"demand of {total:,.0f} vehicles, from {kinds}")
+        account.read(f"demand of {sum(by_class.values()):,.0f} vehicles, from {kinds}")
         if config.begin:
             account.read(f"times count from the simulation's begin, at {config.begin:g} s")
+        _note_classes(by_class, network, account)
     return {stream: flow for stream, flow in flows.items() if flow}
 
 
-def _read_definitions(config: SumoConfig, router: Router, account: Account) -> set[str]:
-    """Tell the router of routes and zones. Returns the vehicle types that are no road traffic."""
-    off_road = {"DEFAULT_BIKETYPE", "DEFAULT_RAILTYPE"}
-    for item in (item for file in config.companions for item in items(file)):
-        if item.tag in (*ROUTES, "taz"):
-            router.define(item)
-        elif item.tag not in (*_TRAFFIC, *LOOPS):
-            why = _NOT_CARRIED.get(item.tag, f"<{item.tag}> elements, which have no counterpart")
-            account.dropped(why, item.text("id") or None)
-        if item.tag in _TYPES:
-            members = item.children(*_TYPES)
-            for kind in (item, *members):
-                if all(
-                    m.text("vClass").startswith(_OFF_ROAD) for m in kind.children(*_TYPES) or [kind]
-                ):
-                    off_road.add(kind.text("id"))
-    return off_road - {""}
+def _on_the_road(
+    item: SumoElement, mix: Mix, config: SumoConfig, account: Account
+) -> Departures | None:
+    """Its departures of every class, if any of them are road traffic."""
+    name, scale = item.text("id"), config.scale * mix.scale
+    if waits_for_trigger(item):
+        account.dropped("vehicles that wait for a passenger or a load", name)
+        return None
+    if not scale:
+        account.dropped("vehicles and flows with a scale of 0", name)
+        return None
+    sent = departures(item, config, scale, account)
+    if not sent.vehicles:
+        account.dropped("vehicles and flows that are empty or outside the simulation's time", name)
+        return None
+    if mix.off_road:
+        account.dropped(
+            "cyclists, trains and the like", name, vehicles=sent.vehicles * mix.off_road
+        )
+    if config.scale != 1:
+        account.read(f"the configuration's scale of {config.scale:g}, which the demand includes")
+    if mix.scale != 1:
+        account.read("the scale of vehicle types, which the demand includes")
+    return sent if mix.classes else None
 
 
-def _routes(item: SumoElement, router: Router, account: Account) -> RouteShares:
+def _flow(item: SumoElement, vehicles: float, seconds: float) -> float:
+    if not (seconds > 0 and vehicles / seconds < fields.FLOW.most):
+        raise item.fault(
+            f"it sends {vehicles:,.6g} vehicles in {seconds:g} s, which is over "
+            f"{fields.FLOW.most * HOUR:,.0f} an hour; check its number or rate, and any scale"
+        )
+    return vehicles / seconds
+
+
+def _routes(item: SumoElement, vehicles: float, router: Router, account: Account) -> RouteShares:
     name = item.text("id")
-    if item.children("stop"):
+    if item.holds("stop"):
         account.dropped("the stops of vehicles, which drive on", name)
     choice = router.given(item)
     if choice is None:
         if not (route := router.fastest(item)):
-            account.dropped("trips and flows with no path between two known ends", name)
+            why = "trips and flows with no path between two known ends"
+            account.dropped(why, name, vehicles=vehicles)
             return []
         account.guessed("routes of trips, as the fastest on empty roads", name)
         choice = [(route, 1.0)]
     usable = [(route, share) for route, share in choice if router.is_open(route)]
     if len(usable) < len(choice):
-        account.dropped("traffic on routes with an unknown, closed or unconnected edge", name)
+        why = "traffic on routes with an unknown, closed or unconnected edge"
+        account.dropped(why, name, vehicles=vehicles * (1 - sum(share for _, share in usable)))
     return usable
 
 
-def _departures(item: SumoElement, config: SumoConfig) -> tuple[float, float, float]:
-    """From when to when, within the simulation and counted from its begin, and at what flow."""
-    if item.tag != "flow":
-        at_once = item.text("depart") in ("begin", "now")
-        return _batch(config.begin if at_once else item.time("depart", config.begin), 1, config)
-    begin, rate = item.time("begin", config.begin), _rate(item)
-    end = item.time("end", config.end if config.end < math.inf else begin + _DEFAULT_FLOW_DURATION)
-    if end < begin and item.text("end"):
-        raise item.fault("it ends before it begins")
-    if rate is None:
-        if not item.text("number"):
-            raise item.fault("it needs one of vehsPerHour, period, probability and number")
-        if end <= begin:
-            return _batch(begin, item.number("number"), config)
-        rate = item.number("number") / (end - begin)
-    elif rate and item.text("number"):
-        end = min(item.time("end", math.inf), begin + item.number("number") / rate)
-    return max(begin, config.begin) - config.begin, min(end, config.end) - config.begin, rate
-
-
-def _batch(time: float, vehicles: float, config: SumoConfig) -> tuple[float, float, float]:
-    if not config.begin <= time < config.end:
-        return 0.0, 0.0, 0.0
-    begin = (time - config.begin) // _PERIOD * _PERIOD
-    end = min(begin + _PERIOD, config.end - config.begin)
-    return begin, end, vehicles / (end - begin)
-
-
-def _rate(flow: SumoElement) -> float | None:
-    for key, seconds in (("vehsPerHour", HOUR), ("perHour", HOUR), ("probability", 1)):
-        if flow.text(key):
-            return flow.number(key) / seconds
-    if not (period := flow.text("period")):
-        return None
-    if period.startswith("exp("):
-        return flow.as_number("the rate in period", period[4:].removesuffix(")"))
-    if (gap := flow.time("period", 0.0)) <= 0:
-        raise flow.fault("period must be above 0")
-    return 1 / gap
+def _note_classes(by_class: dict[str, float], network: SumoNetwork, account: Account) -> None:
+    others = {name: count for name, count in sorted(by_class.items()) if name != CAR and count}
+    if others:
+        named = ", ".join(f"{count:,.0f} {name}" for name, count in others.items())
+        account.guessed(f"vehicles of other classes, each taken as a car: {named}")
+    if heavy := sum(count for name, count in others.items() if name in HEAVY):
+        share = f"{100 * heavy / sum(by_class.values()):.3g}%"
+        account.next_step(f"to give trucks and buses their room, set fleet.heavy.share to {share}")
+    for vehicle_class in (name for name in others if name != "ignoring"):
+        for name, edge in network.edges.items():
+            if not edge.admits(vehicle_class):
+                account.dropped(f"bans on the class {vehicle_class}, which goes as cars do", name)

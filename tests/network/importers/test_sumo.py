@@ -1,5 +1,7 @@
 import gzip
+import shutil
 from collections import Counter
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -8,6 +10,7 @@ from pytest import approx
 from roadwave.network.common.errors import ScenarioError
 from roadwave.network.importers import import_network, read_draft
 from roadwave.network.importers.options import Options
+from roadwave.network.scenario import load
 from roadwave.network.simulation.running import run
 from tests.builders import assert_balanced
 
@@ -58,6 +61,20 @@ def read(tmp_path):
         return read_draft(tmp_path, Options())
 
     return read
+
+
+def vehicles(draft):
+    if draft.placeholder:
+        return 0
+    return sum(
+        flow * (end - start)
+        for changes in draft.demand.values()
+        for (start, flow), (end, _) in pairwise(sorted(changes.items()))
+    )
+
+
+def flow(attributes):
+    return f'<flow id="f" route="stay" {attributes}/>'
 
 
 def imported_and_run(source, tmp_path):
@@ -287,7 +304,200 @@ def test_a_route_over_a_banned_turn_is_left_out(read, tmp_path):
     flows = "".join(
         f'<flow id="{to}" end="600" number="50"><route edges="c {to}"/></flow>' for to in "bd"
     )
-    assert "unconnected edge (1; b)" in str(read(flows, network).account)
+    assert "unconnected edge (1; 50 vehicles; b)" in str(read(flows, network).account)
     result = imported_and_run(tmp_path, tmp_path)
     assert result.scenario.banned_turns == {("c", "b")}
     assert (passed(result, "b"), passed(result, "d")) == approx((0, 50), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("source", "count"),
+    [
+        ("sumo-type-scale", 1000),
+        ("sumo-type-mix", 400),
+        ("sumo-sparse-flow", 12),
+        ("sumo-cfg-name", 600),
+        ("sumo-cfg-name/a.cfg", 600),
+    ],
+)
+def test_demand_of_inputs_that_are_easily_misread(shared, source, count):
+    draft = read_draft(shared / "faults" / source, Options())
+    assert vehicles(draft) == approx(count)
+    assert "files that are not used" not in str(draft.account)
+
+
+CAR_AND_BIKE = '<vType id="car" probability="3"/><vType id="bike" vClass="bicycle"/>'
+
+
+def mix(attributes="", members="", name="t"):
+    return f'<vTypeDistribution id="{name}" {attributes}>{members}</vTypeDistribution>'
+
+
+@pytest.mark.parametrize(
+    ("types", "count"),
+    [
+        ('<vType id="t" scale="0.5"/>', 50),
+        ('<vType id="t" scale="0"/>', 0),
+        ('<vType id="t" refId="u"/><vType id="u" scale="3"/>', 300),
+        ('<vType id="t" vClass="scooter"/>', 0),
+        ('<vType id="t" vClass="rail_urban"/>', 0),
+        ('<vType id="t" vClass="motorcycle"/>', 100),
+        (mix(members=CAR_AND_BIKE), 75),
+        (mix('vTypes="car bike"') + CAR_AND_BIKE, 75),
+        (CAR_AND_BIKE + mix('vTypes="car bike" probabilities="1 4"'), 20),
+        (CAR_AND_BIKE + mix('vTypes="bike car" probabilities="7"'), 30),
+        (CAR_AND_BIKE + mix('vTypes="car bike" probabilities="1e308 1e308"'), 50),
+        (CAR_AND_BIKE + mix('vTypes="car"', '<vType refId="bike" probability="2"/>'), 60),
+        (CAR_AND_BIKE + mix('vTypes="bike"', '<vType id="van" refId="car"/>'), 75),
+        (mix('vTypes="u DEFAULT_BIKETYPE"') + mix(members=CAR_AND_BIKE, name="u"), 37.5),
+        (mix(members=mix(members=CAR_AND_BIKE, name="u") + '<vType id="van"/>'), 87.5),
+        (mix(members='<vType id="a" scale="2"/><vType id="b" vClass="tram" scale="5"/>'), 100),
+    ],
+)
+def test_vehicle_types(read, types, count):
+    assert vehicles(read(flow('type="t" end="600" number="100"') + types)) == approx(count)
+
+
+def test_scales_multiply_and_types_may_lie_in_another_file(read, tmp_path):
+    (tmp_path / "types").write_text('<add><vType id="DEFAULT_VEHTYPE" scale="3"/></add>')
+    traffic = flow('end="600" number="10"') + '<vehicle id="v" depart="0" route="exit"/>'
+    draft = read(traffic, settings='<a value="types"/><scale value="2"/>')
+    assert vehicles(draft) == approx(66)
+
+
+def test_other_classes_are_counted_in_the_account(read):
+    types = mix(members=f'{CAR_AND_BIKE}<vType id="lorry" vClass="truck"/>')
+    traffic = flow('type="t" end="600" number="100"')
+    traffic += '<flow id="g" type="lost" route="stay" end="600" number="20"/>'
+    network = FORK.replace('id="off_0"', 'id="off_0" disallow="truck"')
+    account = str(read(types + traffic, network).account)
+    assert "cyclists, trains and the like (1; 20 vehicles; f)" in account
+    assert "each taken as a car: 20 truck" in account
+    assert "fleet.heavy.share to 20%" in account
+    assert "bans on the class truck, which goes as cars do (1; off)" in account
+    assert "no file defines, taken as cars (1; lost)" in account
+
+
+@pytest.mark.parametrize(
+    ("attributes", "settings", "count"),
+    [
+        ('end="1000" period="300"', "", 4),
+        ('end="900" period="300"', "", 3),
+        ('end="300" vehsPerHour="13"', "", 2),
+        ('end="3600" vehsPerHour="7"', "", 7),
+        ('end="10" perHour="1"', "", 1),
+        ('number="3" period="1000"', "", 3),
+        ('period="7200"', "", 12),
+        ('end="300" probability="0.001"', "", 0.3),
+        ('end="300" period="exp(0.001)"', "", 0.3),
+        ('begin="100" end="100" number="3"', "", 3),
+        ('end="1" number="1000"', "", 1000),
+        ('end="1000" period="300"', '<scale value="2"/>', 7),
+        ('end="300" number="3"', '<scale value="0.5"/>', 2),
+        ('number="3" period="100"', '<scale value="2"/>', 6),
+        ('begin="0" end="1000" period="300"', '<begin value="100"/>', 3),
+        ('begin="0" end="1000" number="4"', '<begin value="100"/><end value="600"/>', 2),
+        ('begin="triggered" number="3" period="100"', "", 0),
+    ],
+)
+def test_flows_of_few_vehicles_keep_their_count(read, attributes, settings, count):
+    assert vehicles(read(flow(attributes), settings=settings)) == approx(count)
+
+
+def test_the_only_vehicle_of_a_flow_departs_at_its_begin(read):
+    assert read(flow('begin="60" number="1"')).demand["in"] == approx({0: 0, 60: 1 / 300, 360: 0})
+
+
+def test_an_endless_flow_is_named_with_what_settles_it(shared, tmp_path):
+    source, out = shared / "faults" / "sumo-endless-flow", tmp_path / "s.yaml"
+    with pytest.raises(ScenarioError, match=r"d\.rou\.xml: flow 'f': .*1e\+09 s.*--duration"):
+        import_network(source, out)
+    assert not any(tmp_path.iterdir())
+    assert "demand of 1,800 vehicles" in str(import_network(source, out, duration="2 h"))
+    assert load(out).duration == 7200
+
+
+def test_an_end_that_stands_for_never(read):
+    draft = read(flow('end="600" number="10"'), settings='<end value="1e9"/>')
+    assert draft.duration == 900
+    assert "the configuration's end of 1e+09 s" in str(draft.account)
+
+
+def test_a_flow_of_many_days_is_questioned(read):
+    account = read(flow('end="999999" period="10"')).account
+    assert "flow 'f' in a.rou.xml departs until day 12" in str(account)
+
+
+@pytest.mark.parametrize(
+    ("traffic", "settings", "cause"),
+    [
+        (flow('period="5"'), '<end value="1e12"/>', "flow 'f': it goes on until 1e.12 s"),
+        (flow('period="5" number="1e9"'), "", "flow 'f': it goes on until 5e.09 s"),
+        ('<trip id="v" depart="1.7e9" from="in" to="on"/>', "", "trip 'v': .*set <begin>"),
+        (flow('end="600" vehsPerHour="1e9"'), "", "flow 'f': it sends .* and any scale"),
+        (flow('end="600" period="1e-320"'), "", "flow 'f': it sends inf vehicles"),
+        (flow('end="600" number="5"'), '<scale value="1e308"/>', "flow 'f': it sends"),
+        (flow('end="1e6" vehsPerHour="9e5"'), "", "days to arrive.*flow 'f' in a.rou.xml"),
+        (flow('type="t" number="1"') + '<vType id="t" scale="-1"/>', "", "vType 't': scale is"),
+        (flow('type="t" number="1"') + mix('vTypes="t"'), "", "'t': .* lead back to itself"),
+        (flow('type="t" number="1"') + mix(), "", "'t': it has no type with a probability"),
+        ("", '<end value="0.5"/>', "a.sumocfg: its end, 0.5 s, is not a second after"),
+    ],
+)
+def test_extreme_traffic_is_refused_by_its_place(read, traffic, settings, cause):
+    with pytest.raises(ScenarioError, match=cause):
+        read(traffic, settings=settings)
+
+
+@pytest.mark.parametrize("named", ["", "run"])
+def test_files_are_known_by_their_content(tmp_path, named):
+    traffic = flow('end="600" number="10"')
+    files = {
+        "roads.txt": FORK,
+        "roads.txt.bak": FORK,
+        "cars.net.xml": f"<routes>{ROUTES}{traffic}</routes>",
+        "spare": "<routes/>",
+        "build.cfg": '<configuration><node-files value="a.nod.xml"/></configuration>',
+        "route.cfg": '<configuration><n value="roads.txt"/><o value="x"/></configuration>',
+    }
+    if named:
+        options = '<n v="roads.txt"/><r v="cars.net.xml"/><scale v="2"/>'
+        files[named] = f"<sumoConfiguration>{options}</sumoConfiguration>"
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    draft = read_draft(tmp_path / named, Options())
+    assert vehicles(draft) == approx(20 if named else 10)
+    assert ("not used: spare" in str(draft.account)) == bool(named)
+
+
+def test_several_configurations_are_listed(shared, tmp_path):
+    folder = shutil.copytree(shared / "faults" / "sumo-cfg-name", tmp_path / "two")
+    shutil.copy(folder / "a.cfg", folder / "b.xml")
+    with pytest.raises(ScenarioError, match=r"name one of a\.cfg, b\.xml"):
+        read_draft(folder, Options())
+
+
+def test_all_that_is_unknown_is_in_the_account(read, tmp_path):
+    (tmp_path / "more.xml").write_text('<add><vType id="t" wings="2" color="red"/></add>')
+    (tmp_path / "tolls.xml").write_text("<tolls/>")
+    draft = read(
+        '<include href="more.xml"/><ferry id="x"/><poly id="park"/>'
+        '<flow id="f" end="60" number="1" haste="9"><route edges="in" bumpy="1"/><cargo/></flow>'
+        '<inductionLoop id="d" lane="in_0" pos="1" file="out.xml" blind="1"/>',
+        FORK.replace('id="on_0"', 'id="on_0" icy="1"').replace("</net>", "<moat/></net>"),
+        '<weather value="fog"/><fcd-output value="fcd.xml"/><no-step-log value="true"/>',
+    )
+    assert set(draft.account.lines["Dropped"]) == {
+        "attributes of <flow> that are not used: haste",
+        "attributes of <inductionLoop> that are not used: blind",
+        "attributes of <lane> that are not used: icy",
+        "attributes of <route> that are not used: bumpy",
+        "attributes of <vType> that are not used: wings",
+        "elements of the network that are not used: moat",
+        "elements within <flow> that are not used: cargo",
+        "<ferry> elements, which have no counterpart",
+        "options of the configuration that are not used: weather",
+        "files that are not used: tolls.xml",
+        "how each vehicle type drives: all traffic alike, at the speed limit",
+        "right of way and speeds within junctions: junction type, connection state",
+    }
