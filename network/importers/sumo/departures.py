@@ -52,11 +52,14 @@ def departures(item: SumoElement, config: SumoConfig, scale: float, account: Acc
         rate = _Rate(item.number("number") / (end - begin))
     elif rate.per_second and item.text("number"):
         end = min(item.time("end", math.inf), begin + item.number("number") / rate.per_second)
-    return _steady(begin, end, _Rate(rate.per_second * scale, rate.is_random), config)
+    return _steady(begin, end, rate, scale, config)
 
 
-def _steady(begin: float, end: float, rate: _Rate, config: SumoConfig) -> Departures:
-    """A random flow sends its mean. A regular one sends a vehicle at `begin`, then one a period."""
+def _steady(begin: float, end: float, rate: _Rate, scale: float, config: SumoConfig) -> Departures:
+    """A random flow sends its mean. A regular one sends a vehicle at `begin`, then one a period.
+
+    The count is scaled exactly. SUMO rounds it for each flow, which can erase all small flows.
+    """
     start, stop = max(begin, config.begin), min(end, config.end)
     if start >= stop or not rate.per_second:
         return Departures()
@@ -67,6 +70,7 @@ def _steady(begin: float, end: float, rate: _Rate, config: SumoConfig) -> Depart
         if vehicles == 1:
             start = max(begin + missed / rate.per_second, start)
             stop = min(stop, start + _PERIOD)
+    vehicles *= scale
     stop = min(max(stop, start + min(vehicles / _BURST, _PERIOD)), config.end)
     return Departures(start - config.begin, stop - config.begin, vehicles)
 
