@@ -36,6 +36,7 @@ OPTIONS = re.compile(
     r"|tripinfo|summary|vehroutes?|netstate|precision.*|human-readable-time|verbose|language"
     r"|print-options|(no|aggregate)-warnings|quit-on-end|start|delay|breakpoints|tracker-interval"
     r"|seed|random|threads|thread-rngs|route-steps|step-length|scale-suffix|junction-taz"
+    r"|game(\.mode)?|demo|osg-view"
 )
 """Of a configuration: output, display and numerics."""
 
