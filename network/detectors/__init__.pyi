@@ -28,6 +28,7 @@ from .days import clock_shifted, median_of_days
 from .queue_speeds import BEHIND_BOTTLENECK, PAST_BOTTLENECK, congested_below
 from .readers import holds_survey, read_counts, read_survey
 from .screening import MAX_SPEED, MIN_OBSERVED, recently_stuck, screen, surely_stuck
+from .selection import Selection
 from .survey import Ramp, Section, Station, Survey
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "Measurements",
     "Ramp",
     "Section",
+    "Selection",
     "SeriesWriter",
     "Station",
     "Survey",

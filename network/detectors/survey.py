@@ -1,9 +1,10 @@
 """A corridor as an agency's tables describe it. Positions are metres in the direction of travel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from roadwave.network.detectors.counts import Counts
+from roadwave.network.files.account import Account
 
 
 class Station(NamedTuple):
@@ -43,3 +44,5 @@ class Survey:
     counts: Counts
     notes: list[str]
     """How gaps, repeated rows and the like were treated."""
+    account: Account = field(default_factory=Account)
+    """What reading the files guessed, and what it left unused."""

@@ -36,6 +36,9 @@ class Meanings:
         self._given = {slug(heading): (heading, meaning) for heading, meaning in by_heading.items()}
         self._applied: set[str] = set()
 
+    def by_heading(self) -> dict[str, str]:
+        return dict(self._given.values())
+
     def of(self, heading: str) -> str | None:
         return given[1] if (given := self._given.get(slug(heading))) else None
 

@@ -15,7 +15,7 @@ from typing import Protocol, cast
 from zoneinfo import ZoneInfo
 
 from roadwave.network.common.errors import ScenarioError, refusal
-from roadwave.network.detectors import holds_survey
+from roadwave.network.detectors import Selection, holds_survey
 from roadwave.network.files.account import Account
 from roadwave.network.files.compressed import ZIP_MAGIC, head_of
 from roadwave.network.files.dates import Days
@@ -55,6 +55,7 @@ def import_network(
     box: str | Iterable[float] | None = None,
     road: str | int | None = None,
     direction: str | None = None,
+    postmiles: str | Iterable[float] | None = None,
     between: Iterable[str | Iterable[float]] | None = None,
     milepost: str | None = None,
     count_down: bool = False,
@@ -84,18 +85,23 @@ def import_network(
             roads, such as `["motorway", "trunk"]`. By default, motorways.
         box: OpenStreetMap and OSMnx: keep what lies within `(west, south, east, north)`, in
             degrees.
-        road: OpenStreetMap and OSMnx: keep the corridor with this road number, such as `"A 7"`.
-        direction: Which carriageway of `road`: `"north"`, `"east"`, `"south"` or `"west"`.
+        road: OpenStreetMap, OSMnx and detector counts: keep the corridor with this road number,
+            such as `"A 7"`.
+        direction: Which carriageway of `road`: `"north"`, `"east"`, `"south"` or `"west"`. For
+            detector counts, also any other word by which they name a direction.
+        postmiles: Detector counts: keep the stations between these two positions, such as
+            `(25.5, 31)`, in the unit of their table.
         between: Instead of `road`, keep the corridor from one `(lon, lat)` to another.
         milepost: The milepost at the corridor's start, such as `"120 km"` or `"41.5 mi"`. One in
             miles gives the scenario `units: us`. By default, kilometres from 0.
         count_down: Whether mileposts fall in the direction of travel. Without `milepost` they end
-            at 0.
+            at 0. For detector counts, whether the stations' positions do.
         length_unit: GMNS and TNTP: `"m"`, `"km"`, `"ft"` or `"mi"`, where the source does not say
             or is wrong.
         speed_unit: GMNS and TNTP: `"km/h"`, `"mph"` or `"m/s"`, likewise.
         columns: GMNS, TNTP and detector counts: what unknown headings mean (`--column`), such as
-            `{"Q": "flow (veh/h)"}`. A meaning is any heading that is known, with its unit.
+            `{"Q": "flow (veh/h)"}`. A meaning is any heading that is known, with its unit. A
+            scenario from counts keeps this and the choice of corridor, for later commands.
         trips: GMNS and TNTP: the file of trips, where there are several or it is elsewhere.
         start: Detector counts: when the period to simulate begins, as a `datetime` or as text such
             as `"2025-03-24 05:00"`. Required for counts.
@@ -138,6 +144,7 @@ def import_network(
         box=box,
         road=road,
         direction=direction,
+        postmiles=postmiles,
         between=between,
         milepost=milepost,
         count_down=count_down,
@@ -161,13 +168,25 @@ def import_network(
 
 def _import(source: Path, out: Path, options: Options) -> Account:
     is_json_name(out)  # refuses a bad name before a large source is read
-    if holds_survey(source) and (options.start or not _reader_for(source)):
+    if _is_counts(source, options):
         return _import_counts(source, out, options)
     draft = read_draft(source, options, out)
     scenario = save(draft, out)
     if options.road or options.between:
         offer_volumes_table(scenario, out, draft.account)
     return draft.account
+
+
+def _is_counts(source: Path, options: Options) -> bool:
+    """With `--start`, tables of unknown headings count too, so that the message can name them."""
+    if not source.exists():
+        return False
+    if options.start and holds_survey(source):
+        return True
+    if _reader_for(source):
+        return False
+    is_meant = options.start and not any(map(_reader_for, source.glob("*")))
+    return bool(is_meant) or holds_survey(source)
 
 
 def read_draft(source: Path, options: Options, out: Path | None = None) -> Draft:
@@ -211,6 +230,7 @@ def _import_counts(folder: Path, out: Path, options: Options) -> Account:
     from roadwave.network.detectors import import_corridor
 
     useful = {"start", "duration", "timezone", "like", "typical", "days"}
+    useful |= {"road", "direction", "postmiles", "count_down", "columns"}
     _check_options(folder, options, useful, _COUNTS)
     if not (options.start and options.duration):
         example = "--start '2025-03-24 05:00' --duration 6h"
@@ -218,8 +238,19 @@ def _import_counts(folder: Path, out: Path, options: Options) -> Account:
     if options.days and not options.typical:
         raise refusal(folder, "--day names the days of a median; add --typical, or use --start")
     typical = (options.days or ()) if options.typical else None
+    columns = options.columns.by_heading() if options.columns else {}
+    selection = Selection(
+        options.road, options.direction, options.postmiles, options.count_down, columns
+    )
     return import_corridor(
-        folder, out, options.start, options.duration, options.timezone, options.like, typical
+        folder,
+        out,
+        options.start,
+        options.duration,
+        options.timezone,
+        options.like,
+        typical,
+        selection,
     )
 
 
@@ -250,7 +281,7 @@ def _recognise(source: Path) -> tuple[Reader, Path]:
     formats = ", ".join([*(reader.FORMAT for reader in _readers()), _COUNTS])
     fix = "for routes, nodes or trips, name the network or the folder that they belong to"
     if source.is_dir():
-        fix += "; detector counts need tables named stations and measurements, or PeMS reports"
+        fix += "; detector counts need tables of stations and measurements, or PeMS files"
     raise refusal(source, f"this is a network in none of the known formats ({formats}); {fix}")
 
 

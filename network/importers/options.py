@@ -34,6 +34,7 @@ class Options:
     box: tuple[float, float, float, float] | None = None
     road: str | None = None
     direction: str | None = None
+    postmiles: tuple[float, float] | None = None
     between: tuple[Point, Point] | None = None
     milepost: tuple[float, str] | None = None
     """In metres, and the unit in which to write mileposts."""
@@ -161,6 +162,7 @@ _KEYWORDS: dict[str, tuple[Callable[[Any], Any], str]] = {
         "a road number such as 'A 7'",
     ),
     "direction": (_text, "north, east, south or west"),
+    "postmiles": (lambda value: _coordinates(value, 2), "two numbers, such as '25.5,31'"),
     "between": (_two_points, "two points, as ((lon, lat), (lon, lat))"),
     "milepost": (_milepost, "a distance with its unit, such as '41.5 mi' or '120 km'"),
     "count_down": (_switch, "True or False"),

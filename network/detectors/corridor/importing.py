@@ -11,7 +11,7 @@ import numpy as np
 
 from roadwave.network.common.errors import ScenarioError, refusal
 from roadwave.network.common.units import DAY, HOUR, KM_H
-from roadwave.network.common.wording import date_ranges
+from roadwave.network.common.wording import date_ranges, spoken_duration
 from roadwave.network.detectors.corridor.balance import balance
 from roadwave.network.detectors.corridor.filters import smoothed
 from roadwave.network.detectors.corridor.layout import Corridor
@@ -35,6 +35,7 @@ from roadwave.network.detectors.corridor.ramp_inputs import Document
 from roadwave.network.detectors.corridor.roads import road_entries
 from roadwave.network.detectors.corridor.typical import typical_day, typical_name
 from roadwave.network.detectors.counts import Counts
+from roadwave.network.detectors.selection import Selection
 from roadwave.network.files.account import Account
 from roadwave.network.files.quantities import parse_duration, written_duration, written_speed
 from roadwave.network.scenario import Clock, Scenario, is_json_name, load, write_scenario
@@ -60,6 +61,7 @@ def import_corridor(
     timezone: str | None = None,
     like: Path | None = None,
     typical: Iterable[date] | None = None,
+    selection: Selection | None = None,
 ) -> Account:
     """Write a scenario that has been checked to load, or raise ScenarioError and write nothing.
 
@@ -68,7 +70,10 @@ def import_corridor(
     is_json_name(out)
     fitted = load(like) if like else None
     clock = _clock(start, duration, timezone or (fitted.clock.timezone if fitted else "UTC"))
-    data = read_measurements(folder, clock.timezone)
+    selection = selection or Selection()
+    if fitted:
+        selection = selection.over(Selection.of(fitted.document))
+    data = read_measurements(folder, clock.timezone, selection)
     notes: list[str] = []
     if typical is not None:
         mainline = [station.id for station in data.survey.stations if station.kind == "mainline"]
@@ -81,7 +86,7 @@ def import_corridor(
         if fitted
         else _from_survey(folder.resolve(), data, clock, account)
     )
-    write_scenario(load(document).document, out)
+    write_scenario(load(document | selection.entry()).document, out)
     return account
 
 
@@ -106,9 +111,10 @@ def _from_survey(folder: Path, data: Measurements, clock: Clock, account: Accoun
         raise refusal(folder, "no station is on the main line")
     period = data.counts.window(clock.begins, clock.duration)
     interval = period.interval
+    home = folder.parent if folder.is_file() or folder.name in ("tidy", "raw") else folder
     document: Document = {
         "format": 1,
-        "name": folder.parent.name if folder.name in ("tidy", "raw") else folder.name,
+        "name": home.name,
         "description": "Flows are detector counts, balanced where they are missing or disagree.",
         "start": clock.start,
         "timezone": clock.timezone,
@@ -200,14 +206,16 @@ def _with_enough_capacity(
 
 
 def _account(data: Measurements, clock: Clock, notes: list[str]) -> Account:
-    account, survey = Account(), data.survey
+    account, survey = data.survey.account, data.survey
+    every = spoken_duration(data.counts.interval)
     kinds = [station.kind for station in survey.stations]
     account.read(
         f"stations: {kinds.count('mainline')} on the main line and "
-        f"{len(kinds) - kinds.count('mainline')} on ramps, every {data.counts.interval / 60:g} min"
+        f"{len(kinds) - kinds.count('mainline')} on ramps, every {every}"
     )
     for note in *survey.notes, *notes:
-        account.read(note)
+        if note not in account.lines["Guessed"]:
+            account.read(note)
     first, last = (clock.begins + timedelta(seconds=s) for s in (0, clock.duration - 1))
     starts, length = data.counts.median_of or [first.date()], last.date() - first.date()
     stations = defaultdict(list)

@@ -8,6 +8,7 @@ from roadwave.network.common.wording import listed
 from roadwave.network.detectors import read_survey, screen
 from roadwave.network.detectors.corridor.layout import Corridor
 from roadwave.network.detectors.counts import Counts, Finding
+from roadwave.network.detectors.selection import Selection
 from roadwave.network.detectors.survey import Survey
 from roadwave.network.scenario import Scenario
 
@@ -21,10 +22,12 @@ class Measurements(NamedTuple):
     findings: list[Finding]
 
 
-def read_measurements(folder: Path, timezone: str) -> Measurements:
+def read_measurements(
+    folder: Path, timezone: str, selection: Selection | None = None
+) -> Measurements:
     """Read and screen a folder of detector data, in a scenario's time zone."""
     # A scenario that names no zone has UTC, although its data's time stamps may be local ones.
-    survey = read_survey(folder, None if timezone == "UTC" else timezone)
+    survey = read_survey(folder, None if timezone == "UTC" else timezone, selection)
     return Measurements(survey, *screen(survey))
 
 

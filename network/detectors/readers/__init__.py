@@ -1,4 +1,4 @@
-"""Read detector files: plain tables and PeMS reports."""
+"""Read detector files: tables of many shapes, and PeMS's reports and bulk files."""
 
 from roadwave.network.detectors.readers.folder import holds_survey, read_counts, read_survey
 from roadwave.network.detectors.readers.magnitudes import percentile_95

@@ -1,22 +1,23 @@
 """A table read by whole columns, since detector data runs to many thousands of rows."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from roadwave.network.common.errors import refusal
-from roadwave.network.common.wording import quoted
+from roadwave.network.common.errors import ScenarioError, refusal
+from roadwave.network.common.wording import listed, quoted
+from roadwave.network.detectors.readers.vocabulary import COUNT, FLOW, HARMLESS
 from roadwave.network.files.account import Account
 from roadwave.network.files.compressed import read_gunzipped
-from roadwave.network.files.headings import Headings, heading_for
+from roadwave.network.files.headings import UNUSED, Column, Headings, how_to_tell
 from roadwave.network.files.missing_values import is_missing_number
 from roadwave.network.files.numbers import NumberReader
-from roadwave.network.files.quantities import Dimension, read_quantity
+from roadwave.network.files.quantities import read_quantity
 from roadwave.network.files.source_tables import read_source_table
 from roadwave.solver.arrays import Floats
 
@@ -24,32 +25,66 @@ Value = TypeVar("Value")
 
 
 class DetectorTable:
-    """A table of detector data. Headings give the units, and unknown columns are ignored.
+    """A table of detector data. Headings give the units, and unknown columns go into the account.
 
     Every method raises ScenarioError for a bad cell, with its line.
     """
 
     def __init__(
-        self, path: Path, columns: Mapping[str, Dimension | None], optional: Collection[str] = ()
+        self, path: Path, headings: Headings, required: Iterable[str], account: Account
     ) -> None:
-        required = [name for name in columns if name not in optional]
         sheet, self.columns = read_source_table(
-            path, Headings(columns), required, Account(), read=read_gunzipped
+            path, headings, list(required), account, HARMLESS, read_gunzipped
         )
         self.sheet, self.header = sheet, sheet.place(sheet.header.line)
-        rows = [row.cells for row in sheet.rows]
+        self._headings = headings
         self._cells = {
-            at: [cells[at] if at < len(cells) else "" for cells in rows]
-            for at, _ in self.columns.values()
+            name: [cells[at] if at < len(cells) else "" for _, cells in sheet.rows]
+            for name, (at, _) in self.columns.items()
         }
+
+    def __len__(self) -> int:
+        return len(self.sheet.rows)
 
     def place(self, row: int) -> str:
         return self.sheet.place(self.sheet.rows[row].line)
 
+    def heading(self, name: str) -> str:
+        return self.sheet.header.cells[self.columns[name][0]]
+
+    def is_told_unused(self, heading: str) -> bool:
+        return self._headings.meanings.of(heading) == UNUSED
+
+    def unit(self, name: str) -> str:
+        return self.columns[name][1].unit if name in self.columns else ""
+
+    def assume_unit(self, name: str, unit: str) -> None:
+        at, column = self.columns[name]
+        self.columns[name] = at, column._replace(unit=unit)
+
+    def first_of(self, *names: str) -> str:
+        """The first of these columns that the table has. Refuses a table that has none."""
+        for name in names:
+            if name in self.columns:
+                return name
+        raise self.lacks(names[0])
+
+    def lacks(self, name: str) -> ScenarioError:
+        fix = how_to_tell(Column(name, self._headings.columns[name], ""))
+        return refusal(self.header, f"there is no column for {name}; {fix}")
+
+    def derive(self, name: str, cells: list[str], source: str, unit: str = "") -> None:
+        """Add a column that follows from the column `source`, at which messages then point."""
+        column = Column(name, self._headings.columns[name], unit)
+        self.columns[name], self._cells[name] = (self.columns[source][0], column), cells
+
+    def keep(self, rows: Iterable[bool]) -> None:
+        if not all(kept := list(rows)):
+            self.sheet = self.sheet._replace(rows=list(compress(self.sheet.rows, kept)))
+            self._cells = {name: list(compress(cells, kept)) for name, cells in self._cells.items()}
+
     def texts(self, name: str) -> list[str]:
-        if name not in self.columns:
-            return [""] * len(self.sheet.rows)
-        return self._cells[self.columns[name][0]]
+        return self._cells[name] if name in self._cells else [""] * len(self)
 
     def read(self, name: str, parse: Callable[[str], Value], *, gaps: bool = False) -> list[Value]:
         """Each distinct cell is parsed once. `parse` raises ValueError with the cause."""
@@ -72,16 +107,23 @@ class DetectorTable:
         def parse(cell: str) -> float:
             if gaps and is_missing_number(cell):
                 return math.nan
-            _, dimension, unit, _ = self.columns[name][1]
+            _, dimension, unit, _ = column = self.columns[name][1]
             assert dimension
             if not (parts := self._notation.split(cell)):
                 raise ValueError(f"{quoted(cell)} is not a number")
             if not (parts[1] or unit or "" in dimension.units):
-                heading = heading_for(self.columns[name][1])
-                raise ValueError(f"the heading needs a unit, as in {heading}")
+                fix = unit_options(self.heading(name), column)
+                raise ValueError(f"the heading needs a unit; give {fix}")
             return read_quantity(f"{parts[0]} {parts[1] or unit}".strip(), dimension)
 
         return np.array(self.read(name, parse, gaps=gaps), dtype=float)
+
+    def shares(self, name: str) -> Floats:
+        shares = self.numbers(name, gaps=True)
+        if name in self.columns:
+            fix = f"if these are percentages, give --column '{self.heading(name)}={name} (%)'"
+            self.require(~((shares < 0) | (shares > 1)), name, f"is not between 0 and 1; {fix}")
+        return shares
 
     def require(self, holds: np.ndarray, name: str, cause: str) -> None:
         """Refuse the first row for which a condition fails."""
@@ -93,5 +135,14 @@ class DetectorTable:
 
     @cached_property
     def _notation(self) -> NumberReader:
-        numeric = [self._cells[at] for at, column in self.columns.values() if column.dimension]
+        numeric = [self._cells[name] for name, (_, col) in self.columns.items() if col.dimension]
         return NumberReader(set(chain(*numeric)), self.sheet.delimiter)
+
+
+def unit_options(heading: str, column: Column) -> str:
+    """The options that would give a column its unit, for a message."""
+    assert column.dimension
+    is_flow = column.dimension is FLOW
+    units = ["veh/h", COUNT] if is_flow else column.dimension.units
+    options = listed(f"--column '{heading}={column.key} ({unit})'" for unit in units)
+    return f"{options} for counts per interval" if is_flow else options

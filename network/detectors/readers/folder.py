@@ -1,6 +1,8 @@
-"""Find a folder's detector files, and read them as one whole."""
+"""Read a folder's detector files as one whole."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -8,91 +10,177 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from roadwave.network.common.errors import refusal
-from roadwave.network.common.wording import listed
+from roadwave.network.common.errors import Problem, ScenarioError, refusal
 from roadwave.network.detectors.counts import Counts
-from roadwave.network.detectors.readers import pems, plain
+from roadwave.network.detectors.readers import pems
+from roadwave.network.detectors.readers.choosing import Choice
+from roadwave.network.detectors.readers.finding import Files, Table, find_files, one_file
+from roadwave.network.detectors.readers.layout import read_ramps, read_sections
 from roadwave.network.detectors.readers.magnitudes import check_units, without_error_codes
-from roadwave.network.detectors.readers.readings import Readings, on_grid
+from roadwave.network.detectors.readers.measurements import (
+    headings_for,
+    read_measurements,
+    require_known_headings,
+)
+from roadwave.network.detectors.readers.readings import Readings, as_rates, joined, on_grid
+from roadwave.network.detectors.readers.stations import (
+    Listing,
+    read_detectors,
+    read_stations,
+    stations_in_measurements,
+)
+from roadwave.network.detectors.selection import Selection
 from roadwave.network.detectors.survey import Ramp, Station, Survey
+from roadwave.network.files.headings import Meanings
 from roadwave.network.scenario import find_zone
 
-_TABLE = re.compile(r"(stations|measurements|sections|ramps)\.(?:csv|csv\.gz|xlsx)", re.IGNORECASE)
-
-_Contents = tuple[Readings, list[Station], dict[str, float]]
-"""The readings, the stations if any are listed, and each station's usual observed share."""
+_OPTIONS = re.compile("--(column|road|direction|postmiles|count-down)")
 
 
-def holds_survey(folder: Path) -> bool:
-    """Whether the folder, or one just inside it, has a measurements table or PeMS reports."""
-    return bool(_data_folders(folder))
+def holds_survey(source: Path) -> bool:
+    """Whether a file, a folder or those just inside it hold detector data."""
+    try:
+        return find_files(source, Meanings({})).is_survey
+    except ScenarioError:  # too many tables, or a damaged one: reading says which
+        return source.is_dir()
 
 
-def read_survey(folder: Path, timezone: str | None = None) -> Survey:
-    """A folder's stations, sections, ramps and counts. Raises ScenarioError.
+def read_survey(
+    source: Path, timezone: str | None = None, selection: Selection | None = None
+) -> Survey:
+    """One corridor's stations, sections, ramps and counts. Raises ScenarioError.
 
     Without a time zone, times are taken as written, with no daylight saving.
     """
-    zone, home = _zone(timezone), _data_folder(folder)
-    tables = _tables(home)
-    if "measurements" in tables and "stations" not in tables:
-        raise refusal(home, "there is no stations.csv (station, kind, position_km, lanes)")
-    readings, stations, healthy = _read_folder(home)
-    sections = plain.read_sections(tables["sections"]) if "sections" in tables else []
-    ramps = plain.read_ramps(tables["ramps"], stations) if "ramps" in tables else []
-    counts, notes = _counts(readings, stations, healthy, zone)
-    return Survey(stations, sections, ramps or _ramps_at(stations), counts, notes)
+    zone, choice = _zone(timezone), Choice(selection or Selection(), one_corridor=True)
+    with _pointing_to_scenario(choice.selection):
+        files = find_files(source, choice.meanings)
+        readings, listing = _read(files, choice)
+        sections, ramps = files.table("sections"), files.table("ramps")
+        listed_sections = read_sections(sections, listing, choice) if sections else []
+        listed_ramps = read_ramps(ramps, listing, choice) if ramps else []
+        choice.require_all_applied(source)
+        counts, notes = _counts(readings, listing, zone, choice)
+    choice.account.close(files.all)
+    stations = listing.stations
+    return Survey(
+        stations,
+        listed_sections,
+        listed_ramps or _ramps_at(stations),
+        counts,
+        notes,
+        choice.account,
+    )
 
 
-def read_counts(path: Path, timezone: str | None) -> tuple[Counts, list[str]]:
-    """The counts in a measurements table or a folder, and how its faults were treated.
+def read_counts(
+    path: Path, timezone: str | None, selection: Selection | None = None
+) -> tuple[Counts, list[str]]:
+    """The counts in a table of measurements or a folder, and how its faults were treated.
 
     Without a time zone, every time must state its UTC offset. Raises ScenarioError.
     """
-    zone = _zone(timezone or "UTC")
-    readings, stations, healthy = (
-        _read_folder(_data_folder(path)) if path.is_dir() else _read_file(path)
-    )
-    if not (timezone or all(stamp.tzinfo for stamp in readings.stamps)):
-        raise refusal(path, "its times have no UTC offset; give --timezone")
-    return _counts(readings, stations, healthy, zone)
+    zone, choice = _zone(timezone or "UTC"), Choice(selection or Selection(), one_corridor=False)
+    with _pointing_to_scenario(choice.selection):
+        files = (find_files if path.is_dir() else one_file)(path, choice.meanings)
+        readings, listing = _read(files, choice)
+        choice.require_all_applied(path)
+        if not (timezone or all(stamp.tzinfo for stamp in readings.stamps)):
+            raise refusal(path, "its times have no UTC offset; give --timezone")
+        return _counts(readings, listing, zone, choice)
 
 
-def _read_folder(home: Path) -> _Contents:
-    tables = _tables(home)
-    if "measurements" not in tables:
-        return _read_reports(_workbooks(home))
-    stations, healthy = (
-        plain.read_stations(tables["stations"]) if "stations" in tables else ([], {})
-    )
-    return plain.read_measurements(tables["measurements"]), stations, healthy
+def _read(files: Files, choice: Choice) -> tuple[Readings, Listing]:
+    if not files.has_data:
+        cause = (
+            "it holds no PeMS files, and no table with a column of times; "
+            "if that has another heading, give --column 'HEADING=time'"
+        )
+        raise refusal(files.home, cause if files.home.exists() else "there is no such folder")
+    if files.reports and not (files.named or files.is_complete):
+        return _read_reports(files, choice)
+    listing = _listing(files, choice)
+    parts = [pems.read_bulk(path, listing, choice) for path in files.bulk]
+    for table in (tables := _measurements(files, listing, choice)):
+        parts += read_measurements(table, listing, choice)
+    if not any(part.stamps for part in parts):
+        cause = "it has no rows for the chosen stations; check --road, --direction and --postmiles"
+        raise refusal(files.home, cause)
+    if not any(form.has_flow for part in parts for form in part.forms[:1]):
+        require_known_headings(tables[0], listing, choice)
+    return joined(parts, str(files.home)), listing
 
 
-def _read_file(path: Path) -> _Contents:
-    return (
-        _read_reports([path]) if pems.is_report(path) else (plain.read_measurements(path), [], {})
-    )
+def _read_reports(files: Files, choice: Choice) -> tuple[Readings, Listing]:
+    if not choice.selection.is_recorded and choice.selection.entry():
+        raise refusal(files.home, "PeMS reports are read whole; leave out the options that choose")
+    # Every workbook that is no table of layout, so that a damaged report is refused, not skipped.
+    layout = {path for paths in files.layout.values() for path in paths}
+    workbooks = [
+        path for path in files.all if path.suffix.lower() == ".xlsx" and path not in layout
+    ]
+    stations, readings = pems.read_reports(workbooks, choice.account)
+    return readings, Listing(stations)
 
 
-def _read_reports(paths: list[Path]) -> _Contents:
-    stations, readings = pems.read_reports(paths)
-    return readings, stations, {}
+def _listing(files: Files, choice: Choice) -> Listing:
+    placed = [table.path for table in files.named or files.timed if table.places_its_stations]
+    if stations := files.table("stations"):
+        listing = read_stations(stations, files.table("roads"), choice)
+    elif not choice.one_corridor:
+        listing = Listing()
+    elif placed:
+        listing = stations_in_measurements(placed, choice)
+    elif files.bulk:
+        fix = "put the district's Station Metadata file (d07_text_meta_...txt) in this folder"
+        raise refusal(files.home, f"nothing says where the stations are; {fix}")
+    else:
+        fix = "if another table lists them, name its headings with --column 'HEADING=MEANING'"
+        cause = "there is no stations.csv (station, kind, position_km, lanes)"
+        raise refusal(files.home, f"{cause}; {fix}")
+    tables = files.named or files.timed
+    if any(not table.has("station") for table in tables) and (path := files.table("detectors")):
+        listing.detectors = read_detectors(path, choice)
+    return listing
+
+
+def _measurements(files: Files, listing: Listing, choice: Choice) -> list[Table]:
+    """The tables to read. If none has flows, all are read, which says what each lacks."""
+
+    def quantities(table: Table) -> set[str]:
+        headings = headings_for(table, listing, choice)
+        keys = [column.key for cell in table.header if (column := headings.match(cell))]
+        return {headings.series[key].quantity for key in keys if key in headings.series}
+
+    if files.named:  # beside these, only a quantity that they lack is looked for
+        lacking = {"flow", "speed"}.difference(*map(quantities, files.named))
+        return files.named + [t for t in files.timed if set() < quantities(t) <= lacking]
+    measured = [table for table in files.timed if quantities(table) & {"flow", "speed"}]
+    return measured if measured or files.bulk else files.timed
 
 
 def _counts(
-    readings: Readings, stations: list[Station], healthy: dict[str, float], zone: ZoneInfo | None
+    readings: Readings, listing: Listing, zone: ZoneInfo | None, choice: Choice
 ) -> tuple[Counts, list[str]]:
-    readings, codes = without_error_codes(readings)
-    counts, irregularities = on_grid(readings, [station.id for station in stations], zone)
-    doubts = check_units(counts, stations, readings)
-    usual_share = np.nan_to_num([healthy.get(station, 1.0) for station in counts.stations], nan=1.0)
-    observed = np.where(np.isnan(counts.observed), usual_share, counts.observed)
-    return replace(counts, observed=observed), [
-        *readings.warnings,
-        *doubts,
-        *codes,
-        *irregularities,
-    ]
+    readings, codes = without_error_codes(as_rates(readings, zone))
+    counts, irregularities = on_grid(readings, listing.stations, zone)
+    doubts = check_units(counts, listing.stations, readings)
+    healthy = [listing.healthy.get(station, 1.0) for station in counts.stations]
+    observed = np.where(np.isnan(counts.observed), np.nan_to_num(healthy, nan=1.0), counts.observed)
+    guesses = choice.account.lines["Guessed"]
+    return replace(counts, observed=observed), [*guesses, *doubts, *codes, *irregularities]
+
+
+@contextmanager
+def _pointing_to_scenario(selection: Selection) -> Iterator[None]:
+    """Commands that take a scenario have no options for its data, so say where those go."""
+    try:
+        yield
+    except ScenarioError as error:
+        if not (selection.is_recorded and _OPTIONS.search(str(error))):
+            raise
+        cause = "give such options to `roadwave import`, whose scenario keeps them under this key"
+        raise ScenarioError([*error.problems, Problem("detector_data", cause)]) from None
 
 
 def _ramps_at(stations: list[Station]) -> list[Ramp]:
@@ -108,56 +196,3 @@ def _zone(name: str | None) -> ZoneInfo | None:
         return None if name is None else cast(ZoneInfo, find_zone(name))
     except ValueError as error:
         raise refusal("", str(error)) from None
-
-
-def _data_folder(folder: Path) -> Path:
-    homes = _data_folders(folder)
-    if len(homes) > 1:
-        raise refusal(folder, f"name one of its folders: {listed(home.name for home in homes)}")
-    if not homes:
-        cause = "it holds no measurements.csv, .csv.gz or .xlsx, and no PeMS report workbooks"
-        raise refusal(folder, cause if folder.is_dir() else "there is no such folder")
-    return homes[0]
-
-
-def _data_folders(folder: Path) -> list[Path]:
-    """The folder's own data come before its sub-folders', and plain tables before reports."""
-    for candidates in [folder], _entries(folder):
-        for holds in _holds_measurements, _holds_reports:
-            if homes := list(filter(holds, candidates)):
-                return homes
-    return []
-
-
-def _holds_measurements(folder: Path) -> bool:
-    return any(_table_name(path) == "measurements" for path in _entries(folder))
-
-
-def _holds_reports(folder: Path) -> bool:
-    return any(map(pems.is_report, _entries(folder)))
-
-
-def _workbooks(folder: Path) -> list[Path]:
-    """Every xlsx file but the plain tables, so that a damaged report is refused, not skipped."""
-    entries = _entries(folder)
-    return [path for path in entries if path.suffix.lower() == ".xlsx" and not _table_name(path)]
-
-
-def _tables(folder: Path) -> dict[str, Path]:
-    tables: dict[str, Path] = {}
-    for path in _entries(folder):
-        if (name := _table_name(path)) and tables.setdefault(name, path) != path:
-            raise refusal(folder, f"it holds both {tables[name].name} and {path.name}; keep one")
-    return tables
-
-
-def _table_name(path: Path) -> str | None:
-    return match[1].lower() if (match := _TABLE.fullmatch(path.name)) else None
-
-
-def _entries(folder: Path) -> list[Path]:
-    """A folder's entries, without hidden files and Excel's lock files. Empty for a file."""
-    try:
-        return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    except OSError:
-        return []

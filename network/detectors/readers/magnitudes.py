@@ -29,6 +29,13 @@ def percentile_95(values: Floats) -> float:
     return float(np.quantile(values, _TOP_QUANTILE)) if values.size else np.nan
 
 
+def must_be_hourly(lane_flows: Floats, interval: float) -> bool:
+    """Whether values that were read as veh/h can be neither counts per interval nor speeds."""
+    top = percentile_95(lane_flows)
+    is_too_many = top * HOUR / interval > _TOP_LANE_FLOWS[1] or interval == HOUR
+    return is_too_many and top / VEH_H > _MAX_SPEED / KM_H
+
+
 def without_error_codes(readings: Readings) -> tuple[Readings, list[str]]:
     """The readings with NaN in place of impossible values, and notes on those.
 
@@ -65,7 +72,7 @@ def check_units(counts: Counts, stations: list[Station], readings: Readings) -> 
     speeds = f"95 % of speeds are at most {speed / KM_H:.0f} km/h"
     if speed > _TOP_SPEEDS[1]:
         cause = f"speeds reach {speed / KM_H:.0f} km/h; if they are in km/h, head them speed_km_h"
-        raise refusal(source, cause)
+        raise refusal(source, f"{cause} or give --column 'HEADING=speed (km/h)'")
     if speed < _TOP_SPEEDS[0]:
         doubt = f"{speeds}; if they are in mph or m/s, head them speed_mph or speed_m_s"
         if is_long and readings.speed_unit in ("km/h", "mph"):
@@ -75,7 +82,8 @@ def check_units(counts: Counts, stations: list[Station], readings: Readings) -> 
     flow = percentile_95(counts.flow / lanes)
     flows = f"{flow / VEH_H:,.0f} veh/h{' per lane' if mainline else ''}"
     if mainline and flow > _TOP_LANE_FLOWS[1]:
-        raise refusal(source, f"flows reach {flows}; if they are per hour, head them flow_veh_h")
+        fix = "head them flow_veh_h or give --column 'HEADING=flow (veh/h)'"
+        raise refusal(source, f"flows reach {flows}; if they are per hour, {fix}")
     if flow < _TOP_LANE_FLOWS[0]:
         fix = "give all lanes together, and head counts per interval like flow_veh_5min"
         doubt = f"95 % of flows are at most {flows}"

@@ -34,6 +34,7 @@ from roadwave.network.scenario.schema import (
     DayProfile,
     Defaults,
     Demand,
+    DetectorData,
     Entry,
     Exit,
     Fleet,
@@ -72,6 +73,7 @@ def build(findings: Findings, *, dated_later: bool = False) -> Scenario:
     fleet = stage(validate_block)(Fleet, "fleet", findings)
     defaults = stage(validate_block)(Defaults, "defaults", findings)
     calibration = stage(validate_block)(Calibration, "calibration", findings)
+    stage(validate_block)(DetectorData, "detector_data", findings)
     nodes = stage(validate_list)(Node, "nodes", findings)
     clock = _clock(settings, findings)
     builder, timed = TimelineBuilder(clock or _stand_in_clock(), findings), bool(clock)

@@ -207,6 +207,16 @@ class Calibration(Entry):
     typical: list[fields.Date] = Field(default_factory=list)
 
 
+class DetectorData(Entry):
+    """The options of an import from counts. Runs ignore it; commands that read counts follow it."""
+
+    road: fields.Text | None = None
+    direction: fields.Text | None = None
+    postmiles: tuple[float, float] | None = None
+    count_down: fields.Switch = False
+    columns: dict[fields.Text, fields.Text] = Field(default_factory=dict)
+
+
 class Model(Entry):
     """The closure of the equations, and its parameters."""
 

@@ -8,6 +8,7 @@ from roadwave.network.scenario.schema.entries import (
     Defaults,
     Demand,
     Detector,
+    DetectorData,
     Exit,
     Fleet,
     Model,
@@ -48,6 +49,7 @@ class ScenarioFile(TripSettings, Settings):
     events: list[Event] | None = None
     controls: list[Control] | None = None
     calibration: Calibration | None = None
+    detector_data: DetectorData | None = None
     options: dict[str, dict[str, Any]] | None = None
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from roadwave.network.common.errors import ScenarioError
 from roadwave.network.common.units import HOUR
 from roadwave.network.common.wording import quoted
-from roadwave.network.detectors import Counts, read_counts
+from roadwave.network.detectors import Counts, Selection, read_counts
 from roadwave.network.files.quantities import parse_duration
 from roadwave.network.scenario import Source, load_to_save
 
@@ -74,7 +74,9 @@ def read_request(
     with about("warm_up"):
         before = parse_warm_up(warm_up)
     name, document = load_to_save(source, changes)
-    counts, warnings = read_counts(Path(detectors), document.get("timezone") or "UTC")
+    counts, warnings = read_counts(
+        Path(detectors), document.get("timezone") or "UTC", Selection.of(document)
+    )
     ids = station_ids(document)
     if not set(ids) & set(counts.stations):
         cause = f"a forecast needs some with the id of a station, such as {counts.stations[0]!r}"

@@ -12,6 +12,7 @@ from roadwave.service.cli.display.progress import say, working
 from roadwave.service.cli.options import day_option
 
 _OSM, _UNITS, _COUNTS = "OpenStreetMap", "GMNS and TNTP", "Detector counts"
+_CORRIDOR = "One corridor, from OpenStreetMap or detector counts"
 
 
 def import_(
@@ -33,11 +34,23 @@ def import_(
     ] = None,
     road: Annotated[
         str | None,
-        typer.Option(metavar="NUMBER", help="One corridor, such as 'A 7'.", rich_help_panel=_OSM),
+        typer.Option(
+            metavar="NUMBER", help="One corridor, such as 'A 7'.", rich_help_panel=_CORRIDOR
+        ),
     ] = None,
     direction: Annotated[
-        Literal["north", "east", "south", "west"] | None,
-        typer.Option(help="Of that corridor.", case_sensitive=False, rich_help_panel=_OSM),
+        str | None,
+        typer.Option(
+            metavar="WORD",
+            help="north, east, south or west, or as the counts name it.",
+            rich_help_panel=_CORRIDOR,
+        ),
+    ] = None,
+    postmiles: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FROM,TO", help="Only the stations between these.", rich_help_panel=_COUNTS
+        ),
     ] = None,
     between: Annotated[
         tuple[str, str] | None,
@@ -56,7 +69,9 @@ def import_(
     count_down: Annotated[
         bool,
         typer.Option(
-            "--count-down", help="Mileposts fall in the direction of travel.", rich_help_panel=_OSM
+            "--count-down",
+            help="Mileposts fall in the direction of travel.",
+            rich_help_panel=_CORRIDOR,
         ),
     ] = False,
     length_unit: Annotated[
@@ -128,7 +143,8 @@ def import_(
             classes=classes,
             box=edges,
             road=road,
-            direction=direction,
+            direction=direction and direction.lower(),
+            postmiles=postmiles,
             between=ends,
             milepost=milepost,
             count_down=count_down,

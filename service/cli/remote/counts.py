@@ -48,15 +48,24 @@ def add(
         str | None,
         typer.Option(metavar="D", help="What a row covers, if the file's times do not show it."),
     ] = None,
+    like: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A scenario imported from such data: take its corridor and its --column meanings.",
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Store counts. Each replaces what its station had for that time."""
-    from roadwave.network.detectors import read_counts
+    from roadwave.network.detectors import Selection, read_counts
+    from roadwave.network.scenario import load
 
     with blaming("--interval"):
         seconds = None if interval is None else parse_duration(interval)
+    selection = Selection.of(load(like).document if like else {})
     with working("Storing counts"), Client() as client:
-        counts, notes = read_counts(source, timezone)
+        counts, notes = read_counts(source, timezone, selection)
         tally = client.add_counts(_rows(counts, counts.interval if seconds is None else seconds))
     render.warnings(note for note in notes if seconds is None or "interval is taken" not in note)
     if as_json:

@@ -193,7 +193,7 @@ def test_an_interval_that_is_no_round_share_of_a_minute_is_kept_exactly(tmp_path
     assert roadwave.load(tmp_path / "out.yaml").output.interval == 20
 
 
-def test_a_folder_of_misnamed_counts_is_told_what_it_needs(tmp_path):
+def test_a_folder_of_counts_without_stations_is_told_what_it_needs(tmp_path):
     write_table(tmp_path / "loops.csv", "station time flow_veh_h", [("s1", START, 2000)])
-    with pytest.raises(roadwave.ScenarioError, match="tables named stations and measurements"):
+    with pytest.raises(roadwave.ScenarioError, match=r"there is no stations.csv \(station, "):
         import_network(tmp_path, tmp_path / "out.yaml", start=START, duration="1 h")

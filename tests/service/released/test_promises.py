@@ -51,10 +51,20 @@ def breaks(then, now):
             continue
         if new.get("positional", [])[: len(order := old.get("positional", []))] != order:
             yield f"{name} no longer begins with {order}"
-        if lost := set(old.get("names", ())) - set(new.get("names", ())):
+        names = set(new.get("names", ()))
+        if lost := {each for each in old.get("names", ()) if not _is_accepted(each, names)}:
             yield f"{name} has lost {sorted(lost)}"
         if added := set(new.get("required", ())) - set(old.get("required", ())):
             yield f"{name} now requires {sorted(added)}"
+
+
+def _is_accepted(name, names):
+    """A flag that lists no choices any more takes any word, its former choices too."""
+    flag = name.partition(" ")[0]
+    is_free = {each for each in names if each.startswith(f"{flag} ")} == {f"{flag} VALUE"}
+    return name in names or (
+        is_free and name not in (flag, f"{flag} repeated") and "VALUE" not in name
+    )
 
 
 def losses(then, now, place):

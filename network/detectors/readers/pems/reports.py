@@ -1,5 +1,6 @@
 """PeMS "Time Series Contours" workbooks, each with one quantity for one day."""
 
+import re
 from collections import Counter, defaultdict
 from datetime import UTC, date, datetime, time
 from pathlib import Path
@@ -12,15 +13,19 @@ from roadwave.network.common.errors import refusal
 from roadwave.network.common.units import MILE, MPH
 from roadwave.network.common.wording import quoted
 from roadwave.network.detectors.readers.columns import DetectorTable
-from roadwave.network.detectors.readers.readings import Readings
+from roadwave.network.detectors.readers.lanes import Channel
+from roadwave.network.detectors.readers.readings import Form, Readings
 from roadwave.network.detectors.survey import Station
+from roadwave.network.files.account import Account
 from roadwave.network.files.compressed import head_of_member
+from roadwave.network.files.headings import Headings
 from roadwave.network.files.quantities import PLAIN
 from roadwave.network.scenario import parse_moment
 
 _DATA, _DESCRIPTION = "Report Data", "PeMS Report Description"
 _VALUES = {"flow": "AggFlow", "speed": "AggSpeed"}
 _POSTMILE, _LANES, _OBSERVED = "Postmile (Abs)", "# Lane Points", "% Observed"
+_STATE_POSTMILE = re.compile(r"Postmile \(CA\)")
 _INTERVAL = 300.0
 _SI = {"flow": 1 / _INTERVAL, "speed": MPH}
 _Key = tuple[str, datetime]
@@ -39,7 +44,7 @@ def is_report(path: Path) -> bool:
     return is_workbook and _DESCRIPTION.encode() in head_of_member(path, "xl/workbook.xml")
 
 
-def read_reports(paths: list[Path]) -> tuple[list[Station], Readings]:
+def read_reports(paths: list[Path], account: Account) -> tuple[list[Station], Readings]:
     """The stations, and their flows and speeds. Reports of other quantities are skipped."""
     reports = [report for report in map(_describe, paths) if report.quantity in _VALUES]
     folder = paths[0].parent
@@ -61,9 +66,14 @@ def read_reports(paths: list[Path]) -> tuple[list[Station], Readings]:
     for report in sorted(reports, key=lambda report: (report.quantity, report.day)):
         name = _VALUES[report.quantity]
         numeric = dict.fromkeys((_POSTMILE, name, _LANES, _OBSERVED), PLAIN)
-        table = DetectorTable(
-            Path(f"{report.path}#{_DATA}"), {"Time": None, "VDS": None, **numeric}
+        columns = {"Time": None, "VDS": None, **numeric}
+        sheet = Path(f"{account.uses(report.path)}#{_DATA}")
+        table = DetectorTable(sheet, Headings(columns), columns, Account())
+        used = {at for at, _ in table.columns.values()}
+        others = (
+            cell for at, cell in enumerate(table.sheet.header.cells) if cell and at not in used
         )
+        account.watch("columns of PeMS reports", dict.fromkeys(others), _STATE_POSTMILE)
         ids = table.read("VDS", str)
         postmiles |= zip(ids, table.numbers(_POSTMILE).tolist(), strict=True)
         for station, points in zip(ids, table.numbers(_LANES), strict=True):
@@ -85,11 +95,12 @@ def read_reports(paths: list[Path]) -> tuple[list[Station], Readings]:
     readings = Readings(
         str(folder),
         places.__getitem__,
-        [station for (station, _), _ in rows],
+        [Channel(station) for (station, _), _ in rows],
         [stamp for (_, stamp), _ in rows],
         flow,
         speed,
         observed,
+        [Form()] * len(rows),
     )
     return _stations(postmiles, lanes, first.direction), readings
 
@@ -108,7 +119,10 @@ def _stations(
 
 def _describe(path: Path) -> _Report:
     """A report's quantity, day and freeway, from the query of the URL in its description."""
-    sheet = DetectorTable(Path(f"{path}#{_DESCRIPTION}"), {"Report Description": None}).sheet
+    columns = {"Report Description": None}
+    sheet = DetectorTable(
+        Path(f"{path}#{_DESCRIPTION}"), Headings(columns), columns, Account()
+    ).sheet
     links = (cell for row in sheet.rows for cell in row.cells if "s_time_id=" in cell)
     try:
         form = dict(parse_qsl(urlsplit(next(links, "")).query))

@@ -1,0 +1,78 @@
+"""Add up a station's lanes and classes of vehicle."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwave.network.common.wording import listed
+from roadwave.network.files.headings import slug
+from roadwave.solver.arrays import Floats
+
+_WHOLE = frozenset(
+    {"", "all", "total", "sum", "alllanes", "alllanescompletecarriageway", "anyvehicle"}
+    | {"allvehicles"}
+)
+
+
+class Channel(NamedTuple):
+    """What one series of values is about. An empty lane or class stands for all of them."""
+
+    station: str
+    lane: str = ""
+    vehicles: str = ""
+
+
+def is_whole(cell: str) -> bool:
+    """Whether a lane or a class of vehicle is the total of the others."""
+    return slug(cell) in _WHOLE
+
+
+def by_station(
+    values: Floats, channels: Sequence[Channel], stations: Sequence[str], lanes: Mapping[str, int]
+) -> tuple[Floats, list[str]]:
+    """Flow, speed and observed share by time and station, from those by time and channel.
+
+    A value for the whole station goes before that of its parts. `lanes` has the stations whose
+    every lane must be counted. Also returns notes.
+    """
+    totals = np.full((3, values.shape[1], len(stations)), np.nan)
+    columns, short = defaultdict(list), []
+    for column, channel in enumerate(channels):
+        columns[channel.station].append(column)
+    for place, station in enumerate(stations):
+        whole = [at for at in columns[station] if channels[at] == Channel(station)]
+        if parts := [at for at in columns[station] if at not in whole]:
+            counted = [at for at in parts if np.isfinite(values[0, :, at]).any()]
+            totals[:, :, place] = _added(values[:, :, counted or parts])
+            named = {channels[at].lane for at in counted} - {""}
+            if 0 < len(named) < lanes.get(station, 0):
+                totals[0, :, place] = np.nan
+                if not np.isfinite(values[0][:, whole]).any():
+                    short.append(f"{station} ({len(named)} of {lanes[station]})")
+        for at in whole:
+            own = values[:, :, at]
+            totals[:, :, place] = np.where(np.isnan(own), totals[:, :, place], own)
+    if not short:
+        return totals, []
+    treatment = (
+        "their flows are missing, unless you correct their number of lanes or, "
+        "if each row is of all lanes, give --column 'lane=unused'"
+    )
+    return totals, [
+        f"stations with lanes that are not counted: {listed(short, 'and')}; {treatment}"
+    ]
+
+
+def _added(parts: Floats) -> Floats:
+    """A flow is missing if any part's is. Speeds are weighted by flow, or else equally."""
+    flow, speed, observed = parts
+    weights = np.where(np.isnan(flow).all(axis=1, keepdims=True), 1.0, np.nan_to_num(flow))
+    return np.array([flow.sum(axis=1), _mean(speed, weights), _mean(observed, np.ones_like(flow))])
+
+
+def _mean(values: Floats, weights: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        total = np.nansum(values * weights, axis=1)
+        return np.asarray(total / (weights * np.isfinite(values)).sum(axis=1))
