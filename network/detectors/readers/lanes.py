@@ -14,6 +14,8 @@ _WHOLE = frozenset(
     {"", "all", "total", "sum", "alllanes", "alllanescompletecarriageway", "anyvehicle"}
     | {"allvehicles"}
 )
+_SAME_SUM = 0.02
+"""The share by which a total may differ from the sum of its lanes."""
 
 
 class Channel(NamedTuple):
@@ -38,15 +40,22 @@ def by_station(
     every lane must be counted. Also returns notes.
     """
     totals = np.full((3, values.shape[1], len(stations)), np.nan)
-    columns, short = defaultdict(list), []
+    columns = defaultdict(list)
+    short: list[str] = []
+    summed: list[str] = []
+    extra: list[str] = []
     for column, channel in enumerate(channels):
         columns[channel.station].append(column)
     for place, station in enumerate(stations):
         whole = [at for at in columns[station] if channels[at] == Channel(station)]
         if parts := [at for at in columns[station] if at not in whole]:
             counted = [at for at in parts if np.isfinite(values[0, :, at]).any()]
-            totals[:, :, place] = _added(values[:, :, counted or parts])
             named = {channels[at].lane for at in counted} - {""}
+            if len(named) > lanes.get(station, np.inf):
+                total = _total_among(values[0], counted)
+                (summed if total else extra).append(station)
+                counted = total or counted
+            totals[:, :, place] = _added(values[:, :, counted or parts])
             if 0 < len(named) < lanes.get(station, 0):
                 totals[0, :, place] = np.nan
                 if not np.isfinite(values[0][:, whole]).any():
@@ -54,15 +63,26 @@ def by_station(
         for at in whole:
             own = values[:, :, at]
             totals[:, :, place] = np.where(np.isnan(own), totals[:, :, place], own)
-    if not short:
-        return totals, []
-    treatment = (
-        "their flows are missing, unless you correct their number of lanes or, "
-        "if each row is of all lanes, give --column 'lane=unused'"
+    kinds = (
+        (
+            short,
+            "lanes that are not counted",
+            "their flows are missing, unless you correct their number of lanes or, "
+            "if each row is of all lanes, give --column 'lane=unused'",
+        ),
+        (summed, "an extra lane that is the sum of the others", "it is taken as their total"),
+        (extra, "more lanes counted than listed", "all are added up"),
     )
     return totals, [
-        f"stations with lanes that are not counted: {listed(short, 'and')}; {treatment}"
+        f"stations with {what}: {listed(ids, 'and')}; {then}" for ids, what, then in kinds if ids
     ]
+
+
+def _total_among(flow: Floats, columns: list[int]) -> list[int]:
+    """The one column, if any, that adds up two or more others, as a lane 0 may."""
+    sums = np.nansum(flow[:, columns], axis=0)
+    is_total = len(columns) > 2 and abs(2 * sums.max() - sums.sum()) <= _SAME_SUM * sums.max()
+    return [columns[sums.argmax()]] if is_total else []
 
 
 def _added(parts: Floats) -> Floats:

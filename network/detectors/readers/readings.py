@@ -262,7 +262,7 @@ class _Grid:
         hint = "" if self.zone else " (if the clocks went back then, give the time zone)"
         if (repeats & disputed).sum() >= len(rows) / 2 > _STEADY_STEPS:
             cause = "most rows share their station and time with another, but not its values"
-            fix = "--column 'HEADING=lane', 'HEADING=direction' or 'HEADING=class'"
+            fix = "--column 'HEADING=lane', 'HEADING=direction', 'HEADING=class' or 'HEADING=time'"
             place = readings.place(int(rows[repeats & disputed].min()))
             raise refusal(place, f"{cause}; name the column that parts them with {fix}")
         treatment = f"values that differ are taken as missing{hint}"

@@ -17,6 +17,8 @@ from roadwave.network.files.headings import UNUSED, Column, Headings, Meanings, 
 QUANTITIES = ("flow", "speed", "observed")
 
 _LANE = re.compile(r"(?<![a-z0-9])(?:lane|ln|l)[ _-]?([0-9]{1,2})(?![0-9])", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?<=[A-Za-z])[ _]?([1-9])(?=$| \()")
+"""As in `flow_2`. Where rows name the stations, the number can only be a lane's."""
 _GAP = re.compile(r"[\s_.:/-]+")
 _DATE = re.compile(r"[0-9]{4}[-_.0-9]*")
 _OTHER_QUANTITY = re.compile(r"occupanc|densit|(?<![a-z])occ(?![a-z])", re.IGNORECASE)
@@ -69,6 +71,8 @@ class SpreadHeadings(Headings):
 
     def _spread(self, heading: str) -> Column | None:
         for station, rest in self._stations_in(heading):
+            if self.stations == () and not _LANE.search(rest):
+                rest = _NUMBERED.sub(r" lane \1", rest, count=1)
             lane = str(int(found[1])) if (found := _LANE.search(rest)) else ""
             rest = _LANE.sub("", rest, count=1)
             if (station or lane or slug(rest) == "value") and (column := self._quantity(rest)):

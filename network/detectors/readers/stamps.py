@@ -8,6 +8,7 @@ from roadwave.network.common.wording import quoted
 from roadwave.network.detectors.readers.columns import DetectorTable
 from roadwave.network.detectors.readers.vocabulary import TIMES
 from roadwave.network.files.dates import DateReader
+from roadwave.network.files.headings import slug
 from roadwave.network.files.quantities import NUMBER
 from roadwave.network.scenario import parse_moment
 
@@ -17,6 +18,7 @@ Mark = Literal["start", "end", ""]
 _CLOCK = re.compile(r"[0-9]{1,2}(:|\s*[AaPp]\.?[Mm])")
 _PERIOD = re.compile(r"([0-9]{1,2}:[0-9]{2})\s*(?:[-–]|to)\s*[0-9]{1,2}:[0-9]{2}")
 _MIDNIGHT = re.compile(r"[ T]+(0?0:00(:00(\.0+)?)?Z?|12:00(:00)? ?AM)$", re.IGNORECASE)
+_COMPACT_DATE = re.compile(r"^((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})$")
 _END_OF_DAY = re.compile(r"(^|[ T])24:00")
 
 
@@ -24,14 +26,12 @@ def read_stamps(table: DetectorTable) -> tuple[list[datetime], Mark]:
     if not table.columns.keys() & set(TIMES):
         raise table.lacks("time")
     name = dated = table.first_of(*TIMES)
-    cells = table.texts(name)
     mark: Mark = "start" if name == "start" else "end" if name == "end" else ""
-    if not mark and any(map(_END_OF_DAY.search, set(cells))):
-        mark = "end"
-    if name != "date" and "date" in table.columns and any(map(_CLOCK.match, cells)):
-        dated, days = "date", table.read("date", lambda cell: _MIDNIGHT.sub("", cell))
-        clocks = table.read(name, lambda cell: p[1] if (p := _PERIOD.fullmatch(cell)) else cell)
+    if name != "date" and "date" in table.columns and (clocks := _clocks(table, name)):
+        dated, days = "date", table.read("date", _day)
         table.derive(name, list(map(" ".join, zip(days, clocks, strict=True))), name)
+    if not mark and any(map(_END_OF_DAY.search, set(table.texts(name)))):
+        mark = "end"
     dates = DateReader(table.texts(name))
     order = table.unit(dated)
     if order and (table.columns[dated][1].rank < 0 or not dates.day_first):
@@ -52,3 +52,21 @@ def read_stamps(table: DetectorTable) -> tuple[list[datetime], Mark]:
         return moment
 
     return table.read(name, stamp), mark
+
+
+def _clocks(table: DetectorTable, name: str) -> list[str]:
+    """The times of day in a column, or nothing if it has its own dates."""
+    cells = table.texts(name)
+    if all(cell.isdigit() and len(cell) <= 4 for cell in set(cells)):
+        if "minute" in table.columns or slug(table.heading(name)) == "hour":
+            minutes = table.texts("minute")
+            return [f"{hour:0>2}:{at:0>2}" for hour, at in zip(cells, minutes, strict=True)]
+        if any(cell.startswith("0") and len(cell) == 4 for cell in cells):  # as in 0630
+            return [f"{cell:0>4}"[:2] + f":{cell[-2:]:0>2}" for cell in cells]
+    if not any(map(_CLOCK.match, cells)):
+        return []
+    return table.read(name, lambda cell: period[1] if (period := _PERIOD.fullmatch(cell)) else cell)
+
+
+def _day(cell: str) -> str:
+    return _COMPACT_DATE.sub(r"\1-\2-\3", _MIDNIGHT.sub("", cell))

@@ -37,19 +37,19 @@ _DETECTOR = "detector_id sensor sensor_id loop loop_id id"
 _LANE = "lane_number lane_no lane_id rijstrook_rijbaan specific_lane"
 _WAY = {
     "road": "freeway fwy highway highway_name road_number",
-    "direction": "dir direction_of_travel travel_direction short_direction carriageway_direction",
+    "direction": "dir direction_of_travel travel_direction short_direction carriageway bound",
 }
 _TIME_NAMES = {
-    "start": "start_time period_start interval_start start_meetperiode",
-    "time": "timestamp date_time local_time time_of_day 5_minutes",
+    "start": "start_time period_start interval_start start_meetperiode from",
+    "time": "timestamp date_time local_time time_of_day 5_minutes hour",
     "end": "end_time period_end period_ending time_period_ending time_ending interval_end "
-    "interval_ending eind_meetperiode",
+    "interval_ending eind_meetperiode to",
     "date": "local_date report_date:dmy start_date count_date day",
 }
 _DATE_ORDERS = "{0}_dmy:dmy {0}_mdy:mdy {0}_dd_mm_yyyy:dmy {0}_mm_dd_yyyy:mdy"
 
 MEASURED = {
-    **dict.fromkeys(("station", "detector", "class", "error", *_WAY, *TIMES)),
+    **dict.fromkeys(("station", "detector", "class", "error", "minute", *_WAY, *TIMES)),
     "lane": PLAIN,  # read as text, but a row of totals may add it up
     "flow": FLOW,
     "speed": SPEED,

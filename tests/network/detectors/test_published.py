@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import roadwave
 from roadwave.network.detectors import Selection, read_counts, read_survey
+from roadwave.network.studies.forecasts.request import read_request
 from tests.commands import in_this_process
 
 MILE, MPH = 1609.344, 0.44704
@@ -135,6 +136,7 @@ def test_later_commands_read_the_corridor_that_was_imported(district):
     account = roadwave.import_network(district, later, like=out, **PERIOD)
     assert roadwave.load(later).document["detector_data"] == recorded
     assert "files that are not used" not in str(account)
+    assert read_request(out, district, "1 h", "30 min", None).counts.has_value.all()
     assert in_this_process("validate", out, "--detectors", district).returncode == 0
 
 

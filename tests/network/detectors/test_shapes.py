@@ -77,6 +77,7 @@ def test_a_station_that_was_not_observed_is_set_aside(read, heading):
         ("2025-03-04T00:00:00", ["06:00:00", "06:05:00"], {}),
         ("4 Mar 2025", ["6:00 AM", "6:05 AM"], {}),
         ("2025-03-04", ["06:00-06:05", "06:05 - 06:10"], {}),
+        ("20250304", ["0600", "0605"], {}),
         ("2025-03-04", [T0, T1], {}),
         ("04/03/2025", ["06:00", "06:05"], {"Date": "date (dmy)"}),
         ("03/04/2025", ["06:00", "06:05"], {"Date": "date (mdy)"}),
@@ -104,6 +105,15 @@ def test_date_and_time_are_joined(read, date, times, columns):
             f"A,{T1},All,1500,90",
         ],
         [
+            "station,time,lane,flow_veh_h,speed_km_h",
+            *(f"A,{T0},0,3000,100", f"A,{T0},1,1000,80", f"A,{T0},2,2000,110"),
+            *(f"A,{T1},0,1500,90", f"A,{T1},1,0,", f"A,{T1},2,1500,90"),
+        ],
+        [
+            "station,time,flow_1 (veh/h),flow_2 (veh/h),speed1 (km/h),speed2 (km/h)",
+            *(f"A,{T0},1000,2000,80,110", f"A,{T1},0,1500,,90"),
+        ],
+        [
             "station,time,detector,flow_veh_h,speed_km_h",
             *(f"A,{T0},x,1000,80", f"A,{T0},y,2000,110", f"A,{T1},x,750,90", f"A,{T1},y,750,90"),
         ],
@@ -124,6 +134,14 @@ def test_date_and_time_are_joined(read, date, times, columns):
 )
 def test_lanes_are_added_up_and_their_speeds_weighted_by_flow(read, lines):
     assert_values(read(*lines), [[3000, NAN], [1500, NAN]], [[100, NAN], [90, NAN]])
+
+
+def test_the_hour_and_the_minute_may_have_columns(read):
+    header = "station,date,hour,minute,flow_veh_h"
+    survey = read(header, "A,2025-03-04,6,0,3000", "A,2025-03-04,6,5,3000")
+    assert clocks(survey) == ["04 06:00", "04 06:05"]
+    survey = read("station,date,hour,flow_veh_h", "A,2025-03-04,23,900", "A,2025-03-04,24,800")
+    assert clocks(survey) == ["04 22:00", "04 23:00"]
 
 
 def test_a_flow_that_lacks_a_lane_is_missing(read):

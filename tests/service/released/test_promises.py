@@ -61,10 +61,9 @@ def breaks(then, now):
 def _is_accepted(name, names):
     """A flag that lists no choices any more takes any word, its former choices too."""
     flag = name.partition(" ")[0]
+    is_choice = name not in (flag, f"{flag} repeated") and "VALUE" not in name
     is_free = {each for each in names if each.startswith(f"{flag} ")} == {f"{flag} VALUE"}
-    return name in names or (
-        is_free and name not in (flag, f"{flag} repeated") and "VALUE" not in name
-    )
+    return name in names or (is_choice and is_free)
 
 
 def losses(then, now, place):
@@ -162,6 +161,12 @@ def test_a_surface_may_grow_and_nothing_else():
     assert list(breaks(then, {})) == ["f is gone"]
     for change in ({"positional": ["a", "c", "b"]}, {"names": ["a"]}, {"required": ["a", "c"]}):
         assert len(list(breaks(then, {"f": grown | change}))) == 1
+
+
+def test_a_flag_may_trade_its_choices_for_any_word_but_not_lose_one():
+    then = {"f": {"names": ["--way VALUE", "--way up", "--way down"]}}
+    assert not list(breaks(then, {"f": {"names": ["--way VALUE"]}}))
+    assert list(breaks(then, {"f": {"names": ["--way VALUE", "--way up"]}}))
 
 
 def test_an_answer_may_gain_keys_and_nothing_else():
