@@ -10,6 +10,7 @@ BENCHMARKS = [
     "calibration",
     "capacity_manual",
     "controls",
+    "district",
     "forecast",
     "imports",
     "networks",
