@@ -122,6 +122,14 @@ def test_from_a_file_and_back(service, home, roadwave):
     assert again == {"added": 0, "changed": 1, "unchanged": 1}
     assert service.client.remove_counts(until="2020-07-01 06:05", timezone="Europe/Paris") == 1
 
+    file.write_text("station,dir,time,Q\nboth,N,2020-07-01T06:00Z,9\nboth,S,2020-07-01T06:00Z,7\n")
+    (like := file.with_name("like.yaml")).write_text(
+        "duration: 1 h\nroads: [{id: a, from: A, to: B, length: 1 km}]\n"
+        "detector_data: {direction: south, columns: {Q: flow (veh/min)}}\n"
+    )
+    assert command("add", file, "--like", like).returncode == 0
+    assert ",300,420," in command("show", "--station", "both", "--csv").stdout
+
 
 @pytest.mark.parametrize(
     ("options", "fault"),
