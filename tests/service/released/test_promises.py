@@ -51,10 +51,19 @@ def breaks(then, now):
             continue
         if new.get("positional", [])[: len(order := old.get("positional", []))] != order:
             yield f"{name} no longer begins with {order}"
-        if lost := set(old.get("names", ())) - set(new.get("names", ())):
+        names = set(new.get("names", ()))
+        if lost := {each for each in old.get("names", ()) if not _is_accepted(each, names)}:
             yield f"{name} has lost {sorted(lost)}"
         if added := set(new.get("required", ())) - set(old.get("required", ())):
             yield f"{name} now requires {sorted(added)}"
+
+
+def _is_accepted(name, names):
+    """A flag that lists no choices any more takes any word, its former choices too."""
+    flag = name.partition(" ")[0]
+    is_choice = name not in (flag, f"{flag} repeated") and "VALUE" not in name
+    is_free = {each for each in names if each.startswith(f"{flag} ")} == {f"{flag} VALUE"}
+    return name in names or (is_choice and is_free)
 
 
 def losses(then, now, place):
@@ -152,6 +161,12 @@ def test_a_surface_may_grow_and_nothing_else():
     assert list(breaks(then, {})) == ["f is gone"]
     for change in ({"positional": ["a", "c", "b"]}, {"names": ["a"]}, {"required": ["a", "c"]}):
         assert len(list(breaks(then, {"f": grown | change}))) == 1
+
+
+def test_a_flag_may_trade_its_choices_for_any_word_but_not_lose_one():
+    then = {"f": {"names": ["--way VALUE", "--way up", "--way down"]}}
+    assert not list(breaks(then, {"f": {"names": ["--way VALUE"]}}))
+    assert list(breaks(then, {"f": {"names": ["--way VALUE", "--way up"]}}))
 
 
 def test_an_answer_may_gain_keys_and_nothing_else():
