@@ -4,6 +4,9 @@ COPY . /source
 RUN /opt/roadwave/bin/pip install --no-cache-dir "/source[postgres]"
 
 FROM python:3.12-slim
+# osmium links it, and the slim image lacks it.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/roadwave /opt/roadwave
 RUN useradd --uid 10001 --create-home roadwave \
     && install -d -o roadwave -g roadwave /var/lib/roadwave /var/cache/roadwave

@@ -5,6 +5,11 @@ x-settings: &settings
   PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
   ROADWAVE_REDIS_URL: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD in .env}@redis:6379/0
   ROADWAVE_LOG_LEVEL: ${ROADWAVE_LOG_LEVEL:-info}
+  ROADWAVE_THREADS: ${ROADWAVE_THREADS:-}
+  ROADWAVE_LOST_AFTER: ${ROADWAVE_LOST_AFTER:-}
+  ROADWAVE_EXPIRE: ${ROADWAVE_EXPIRE:-}
+  ROADWAVE_WEBHOOK_URL: ${ROADWAVE_WEBHOOK_URL:-}
+  ROADWAVE_WEBHOOK_SECRET: ${ROADWAVE_WEBHOOK_SECRET:-}
 
 x-service: &service
   restart: unless-stopped
@@ -75,13 +80,12 @@ services:
     image: redis:7
     command:
       - redis-server
-      - --appendonly
-      - "yes"
+      - --save # nothing, as the database knows every queued run
+      - ""
       - --requirepass
       - ${REDIS_PASSWORD:?set REDIS_PASSWORD in .env}
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?set REDIS_PASSWORD in .env}
-    volumes: ["redis:/data"]
     healthcheck:
       <<: *checks
       test: [CMD-SHELL, redis-cli -p 6379 ping | grep -q PONG]
@@ -89,4 +93,3 @@ services:
 volumes:
   compiled:
   postgres:
-  redis:

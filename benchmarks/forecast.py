@@ -20,9 +20,9 @@ from benchmarks.service import serving
 from roadwave.network.common.units import KM_H, VEH_H
 from roadwave.network.detectors import Counts, read_counts
 from roadwave.service.common.settings import Settings
-from roadwave.service.store import counts
-from roadwave.service.store.counts import StationCount
 from roadwave.service.store.database import Database
+from roadwave.service.store.forecasts import counts
+from roadwave.service.store.forecasts.counts import StationCount
 from roadwave.service.store.models import Count
 
 I210 = DATA / "detectors" / "i210-west-2014" / "tidy"
@@ -51,7 +51,7 @@ def main() -> None:
             closing(Database.open(Settings(home))) as database,
         ):
             for back in range(FOUR_WEEKS + 1):
-                counts.add(database, list(_day(real, back)))
+                counts.add(database, list(like_a_real_day(real, back)))
             _report(client, database, "four weeks", cases)
             _repeat_for_a_year(database)
             _report(client, database, "a year", cases)
@@ -92,7 +92,7 @@ def _repeat_for_a_year(database: Database) -> None:
             session.execute(copy, {"shift": f"-{days} days", "since": since, "until": until})
 
 
-def _day(real: Counts, back: int) -> Iterator[StationCount]:
+def like_a_real_day(real: Counts, back: int) -> Iterator[StationCount]:
     """A real day of the same kind, with 3 % of noise, in place of the day so long before today."""
     day = TODAY - timedelta(days=back)
     model = TODAY - timedelta(days=9 - day.weekday() if day.weekday() >= 5 else back % 3)

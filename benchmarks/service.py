@@ -38,7 +38,7 @@ def main() -> None:
 
 
 @contextmanager
-def serving(home: Path, workers: int = WORKERS) -> Iterator[str]:
+def serving(home: Path, workers: int = WORKERS, **settings: str) -> Iterator[str]:
     """The API's address, for the length of the block."""
     inherited = {name: value for name, value in os.environ.items() if "ROADWAVE" not in name}
     with subprocess.Popen(
@@ -52,7 +52,7 @@ def serving(home: Path, workers: int = WORKERS) -> Iterator[str]:
             "--workers",
             str(workers),
         ],
-        env=inherited | {"ROADWAVE_HOME": str(home)},
+        env=inherited | settings | {"ROADWAVE_HOME": str(home), "ROADWAVE_LOG_LEVEL": "warning"},
         stdout=subprocess.PIPE,
         text=True,
     ) as process:

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from io import StringIO
 
 import pytest
@@ -16,6 +16,26 @@ ROADWAVE = [sys.executable, "-m", "roadwave.service.cli"]
 def environment(**settings):
     inherited = {name: value for name, value in os.environ.items() if "ROADWAVE" not in name}
     return inherited | {name: str(value) for name, value in settings.items()}
+
+
+def after(code):
+    """The command, in a Python that first runs `code` to stand in for another machine."""
+    return [sys.executable, "-c", f"{code}\nfrom roadwave.service.cli import main\nmain()"]
+
+
+@contextmanager
+def running(command, home, **settings):
+    """A part of the service, which logs to `log` in its home."""
+    home.mkdir(exist_ok=True)
+    variables = environment(ROADWAVE_HOME=home, **settings)
+    with (
+        (home / "log").open("w") as log,
+        subprocess.Popen(command, env=variables, stdout=log, stderr=log) as process,
+    ):
+        try:
+            yield process
+        finally:
+            process.terminate()
 
 
 def in_new_process(*arguments, **settings):

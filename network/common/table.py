@@ -1,9 +1,9 @@
 """Results as named columns."""
 
-import csv
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
@@ -11,6 +11,7 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]|[;\t]\s*[-=+@]').search
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ROWS_AT_ONCE = 10_000
 """Rows are made a block at a time: as Python objects they take several times the memory."""
@@ -129,9 +130,15 @@ def plain_rows(table: Table) -> list[dict[str, Any]]:
 
 def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
     """Write a header and rows. Text that looks like a spreadsheet formula gets an apostrophe."""
-    writer = csv.writer(file)
-    writer.writerow(columns)
-    writer.writerows([_cell(row[name]) for name in columns] for row in rows)
+    file.write(_line(columns))
+    file.writelines(_line(_cell(row[name]) for name in columns) for row in rows)
+
+
+def _line(cells: Iterable[object]) -> str:
+    """The `csv` module would not quote `x;=1+1`, which some spreadsheets split and evaluate."""
+    texts = ("" if cell is None else str(cell) for cell in cells)
+    quoted = ('"' + t.replace('"', '""') + '"' if _NEEDS_QUOTES(t) else t for t in texts)
+    return (",".join(quoted) or '""') + "\r\n"
 
 
 def save_results(

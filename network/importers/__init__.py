@@ -107,7 +107,7 @@ def import_network(
             as `"2025-03-24 05:00"`. Required for counts.
         duration: Detector counts: the length of that period, as a `timedelta`, seconds, or text
             such as `"6 h"`. Required for counts. GMNS and TNTP: the period of trips that state
-            none; by default an hour.
+            none; by default an hour. SUMO: how long to simulate, in place of its `end`.
         timezone: Detector counts: the zone of their time stamps, as a `ZoneInfo` or its name. By
             default that of `like`, else the `ZoneInfo` of `start`, else UTC.
         like: Detector counts: the file of a fitted scenario, whose roads and corrections are kept.

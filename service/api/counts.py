@@ -16,8 +16,9 @@ from roadwave.service.api.dependencies import AppDatabase
 from roadwave.service.api.scenarios import ByName
 from roadwave.service.api.schemas import Strict, utc_text
 from roadwave.service.common.errors import RequestError, blaming
-from roadwave.service.store import counts
-from roadwave.service.store.counts import CountFilter, StationCount
+from roadwave.service.store.forecasts import counts
+from roadwave.service.store.forecasts.counts import CountFilter, StationCount
+from roadwave.service.store.operations import disk
 from roadwave.service.store.queries import Page
 
 router = APIRouter(prefix="/counts")
@@ -145,6 +146,7 @@ class StationPage(BaseModel):
 @router.post("")
 def add_counts(body: NewCounts, database: AppDatabase) -> Stored:
     """Store all the rows or none. Each replaces what its station had for that time."""
+    disk.require_room(database)
     return Stored(**counts.add(database, body.rows())._asdict())
 
 

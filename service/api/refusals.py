@@ -10,7 +10,8 @@ from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
 from roadwave.network.common.errors import Problem, ScenarioError
-from roadwave.service.common.errors import RequestError
+from roadwave.service.common.errors import DiskFullError, RequestError
+from roadwave.service.store.database import is_disk_full
 
 _MAX_PROBLEMS = 1000
 _MAX_TEXT = 1000
@@ -57,9 +58,19 @@ def answer_errors(app: FastAPI) -> None:
     @app.exception_handler(exc.InterfaceError)
     @app.exception_handler(exc.TimeoutError)
     def database_failure(_: Request, error: exc.SQLAlchemyError) -> JSONResponse:
-        cause = getattr(error, "orig", error)
-        if (getattr(cause, "sqlstate", None) or "").startswith(_LIMIT_EXCEEDED):
-            return refusal(422, [Problem("", "a name is too long for the database; shorten it")])
-        _log.warning("the database is unavailable: %s", cause)
-        problem = Problem("", "the service's database is unavailable; try again shortly")
-        return refusal(503, [problem], {"Retry-After": str(_RETRY_AFTER_S)})
+        return database_refusal(error)
+
+    @app.exception_handler(exc.NoResultFound)
+    def deleted_meanwhile(*_: object) -> JSONResponse:
+        return refusal(404, [Problem("", "it has been deleted")])
+
+
+def database_refusal(error: exc.SQLAlchemyError) -> JSONResponse:
+    cause = getattr(error, "orig", error)
+    if (getattr(cause, "sqlstate", None) or "").startswith(_LIMIT_EXCEEDED):
+        return refusal(422, [Problem("", "a name is too long for the database; shorten it")])
+    _log.warning("the database is unavailable: %s", cause)
+    if is_disk_full(error):
+        return refusal(503, [Problem("", DiskFullError.CAUSE)])
+    problem = Problem("", "the service's database is unavailable; try again shortly")
+    return refusal(503, [problem], {"Retry-After": str(_RETRY_AFTER_S)})

@@ -2,7 +2,9 @@
 
 import io
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import partial
+from tempfile import SpooledTemporaryFile
 from typing import Annotated, Literal
 
 import numpy as np
@@ -22,6 +24,7 @@ from roadwave.service.store.queries import Comparison, Page, QueryWindow, field_
 router = APIRouter(prefix="/runs/{run_id}")
 
 _BINARY = "application/octet-stream"
+_IN_MEMORY = 2**20
 
 Ids = Annotated[list[str], Field(default_factory=list, max_length=1000)]
 FurtherRuns = Annotated[
@@ -283,13 +286,28 @@ def _answer(
     table: str, database: Database, run: Run, query: TableQuery, **filters: object
 ) -> Response:
     read = partial(getattr(queries, table), database, run, limit=query.limit, **filters)
-    # The first page is read before streaming starts, while a refusal can still be sent.
     page = read(cursor=query.cursor)
     if query.format == "json":
         return JSONResponse(vars(page))
     # The file is named after the run's id, so that nothing a user wrote gets into a header.
     headers = {"Content-Disposition": f'attachment; filename="{run.id}-{table}.csv"'}
-    return StreamingResponse(_csv(page, read), media_type="text/csv", headers=headers)
+    return StreamingResponse(_spooled(_csv(page, read)), media_type="text/csv", headers=headers)
+
+
+def _spooled(parts: Iterator[str]) -> Iterator[bytes]:
+    """Read all before any is sent, while a run that is deleted meanwhile can still be refused."""
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(SpooledTemporaryFile(_IN_MEMORY))
+        for part in parts:
+            file.write(part.encode())
+        cleanup = on_failure.pop_all()
+
+    def chunks() -> Iterator[bytes]:
+        with cleanup:
+            file.seek(0)
+            yield from iter(partial(file.read, _IN_MEMORY), b"")
+
+    return chunks()
 
 
 def _csv(page: Page, read: Callable[..., Page]) -> Iterator[str]:

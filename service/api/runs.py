@@ -3,10 +3,17 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from roadwave.service.api.dependencies import AppDatabase, AppQueue, IdempotencyKey, RunInPath
+from roadwave.service.api.dependencies import (
+    AppDatabase,
+    AppQueue,
+    Author,
+    IdempotencyKey,
+    RunInPath,
+    name_what_is_made,
+)
 from roadwave.service.api.schemas import RunPage, RunRecord, Strict
 from roadwave.service.common.status import Status
 from roadwave.service.jobs.submission import Submission, submit
@@ -38,10 +45,14 @@ def submit_run(
     submission: Submission,
     database: AppDatabase,
     queue: AppQueue,
+    author: Author,
+    response: Response,
     idempotency_key: IdempotencyKey = None,
 ) -> RunRecord:
     """Check a scenario and queue a run of it. A repeated key gives the first request's run."""
-    return RunRecord.of(submit(database, queue, submission, idempotency_key))
+    run = submit(database, queue, submission, idempotency_key, author)
+    name_what_is_made(response, "runs", run.id)
+    return RunRecord.of(run)
 
 
 @router.get("")

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from roadwave.network.scenario import load_to_save
-from roadwave.service.api.dependencies import AppDatabase
+from roadwave.service.api.dependencies import AppDatabase, name_what_is_made
 from roadwave.service.api.schemas import Strict
 from roadwave.service.store import scenarios
 from roadwave.service.store.models import Revision
@@ -63,6 +63,7 @@ class ScenarioPage(BaseModel):
 def save_scenario(body: ScenarioToSave, database: AppDatabase, response: Response) -> SavedRecord:
     """Check a scenario and save it as a new revision. 200 if it equals the newest."""
     revision, changed = scenarios.save(database, body.id, *load_to_save(body.scenario))
+    name_what_is_made(response, "scenarios", body.id)
     response.status_code = 201 if changed else 200
     return SavedRecord.of(revision, changed=changed)
 

@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from roadwave.network.common.table import write_csv
-from roadwave.service.api.dependencies import AppDatabase
+from roadwave.service.api.dependencies import AppDatabase, name_what_is_made
 from roadwave.service.api.runs import Date
 from roadwave.service.api.scenarios import ByName
 from roadwave.service.api.schemas import Strict, utc_text
@@ -42,6 +42,11 @@ class NewSchedule(Strict):
     window: ScheduleWindow | None = None
     forecast: ScheduleForecast | None = None
     keep: int | None = Field(None, ge=1, lt=2**31)
+    alert: _Short | None = Field(None, description="Such as `delay_hours > 500`")
+
+
+class Watch(Strict):
+    alert: _Short | None
 
 
 class ByDueTime(Strict):
@@ -70,6 +75,7 @@ class DueRecord(BaseModel):
 class ScheduleRecord(NewSchedule):
     when: str = Field(description="`cron` in words")
     paused: bool
+    alerting: bool
     next_due_at: datetime | None
     last_due: DueRecord | None
     last_run: DueRecord | None
@@ -90,6 +96,8 @@ class ScheduleRecord(NewSchedule):
             if horizon and warm_up
             else None,
             keep=schedule.keep,
+            alert=schedule.alert,
+            alerting=schedule.alerting,
             paused=schedule.next_due_at is None,
             next_due_at=schedule.next_due_at,
             last_due=DueRecord(**last_due._asdict()) if last_due else None,
@@ -109,7 +117,7 @@ class HistoryPage(BaseModel):
 
 
 @router.post("", status_code=201)
-def add_schedule(body: NewSchedule, database: AppDatabase) -> ScheduleRecord:
+def add_schedule(body: NewSchedule, database: AppDatabase, response: Response) -> ScheduleRecord:
     """Run a saved scenario at the times of a cron expression."""
     window = body.window or ScheduleWindow()
     schedule = Schedule(
@@ -122,8 +130,10 @@ def add_schedule(body: NewSchedule, database: AppDatabase) -> ScheduleRecord:
         forecast_horizon=body.forecast.horizon if body.forecast else None,
         forecast_warm_up=body.forecast.warm_up if body.forecast else None,
         keep=body.keep,
+        alert=body.alert,
     )
     firing.add(database, schedule, datetime.now(UTC))
+    name_what_is_made(response, "schedules", body.name)
     return get_schedule(body.name, database)
 
 
@@ -151,6 +161,13 @@ def pause_schedule(name: str, database: AppDatabase) -> ScheduleRecord:
 def resume_schedule(name: str, database: AppDatabase) -> ScheduleRecord:
     """Go on with the first due time from now."""
     firing.resume(database, name, datetime.now(UTC))
+    return get_schedule(name, database)
+
+
+@router.post("/{name}/watch")
+def watch_schedule(name: str, body: Watch, database: AppDatabase) -> ScheduleRecord:
+    """Set the threshold that raises an alert, or with null remove it."""
+    firing.watch(database, name, body.alert)
     return get_schedule(name, database)
 
 

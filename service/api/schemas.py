@@ -30,6 +30,7 @@ class RunRecord(BaseModel):
     saved_scenario: str | None
     revision: int | None
     schedule: str | None
+    submitted_by: str | None
     changes: dict[str, Any] | None
     status: Status
     progress: float

@@ -10,7 +10,13 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from roadwave.network.studies.sweeps import Rows, write_members, write_reliability
-from roadwave.service.api.dependencies import AppDatabase, AppQueue, IdempotencyKey
+from roadwave.service.api.dependencies import (
+    AppDatabase,
+    AppQueue,
+    Author,
+    IdempotencyKey,
+    name_what_is_made,
+)
 from roadwave.service.api.results import TableQuery
 from roadwave.service.api.schemas import RunRecord, Strict
 from roadwave.service.common.status import Status
@@ -18,6 +24,7 @@ from roadwave.service.jobs.sweeps import Days, SweepRequest, submit
 from roadwave.service.store import sweeps
 from roadwave.service.store.database import Database
 from roadwave.service.store.models import Sweep
+from roadwave.service.store.operations import disk
 from roadwave.service.store.queries import page_rows, sweep_tables
 
 router = APIRouter(prefix="/sweeps")
@@ -32,6 +39,7 @@ class SweepRecord(BaseModel):
     vary: dict[str, list[Any]]
     days: Days | None
     totals_only: bool
+    submitted_by: str | None
     status: Status
     progress: float
     size: int
@@ -71,10 +79,14 @@ def submit_sweep(
     request: SweepRequest,
     database: AppDatabase,
     queue: AppQueue,
+    author: Author,
+    response: Response,
     idempotency_key: IdempotencyKey = None,
 ) -> SweepRecord:
     """Check every member and queue them all. A repeated key gives the first request's sweep."""
-    return SweepRecord.of(database, submit(database, queue, request, idempotency_key))
+    sweep = submit(database, queue, request, idempotency_key, author)
+    name_what_is_made(response, "sweeps", sweep.id)
+    return SweepRecord.of(database, sweep)
 
 
 @router.get("")
@@ -106,9 +118,11 @@ def run_sweep_member(
     number: Annotated[int, Path(ge=1, lt=2**31)],
     database: AppDatabase,
     queue: AppQueue,
+    author: Author,
 ) -> RunRecord:
     """Run a member in full, if only its totals were kept. Asking again gives the same run."""
-    run = sweeps.run_in_full(database, sweep, number)
+    disk.require_room(database)
+    run = sweeps.run_in_full(database, sweep, number, author)
     if run.status == Status.QUEUED:
         queue.publish(run)
     return RunRecord.of(run)

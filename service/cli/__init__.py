@@ -22,7 +22,16 @@ from roadwave.service.cli.local import (
     validate,
 )
 from roadwave.service.cli.local import runs as local
-from roadwave.service.cli.remote import compare, counts, query, report, scenarios, schedules, sweeps
+from roadwave.service.cli.remote import (
+    compare,
+    counts,
+    operations,
+    query,
+    report,
+    scenarios,
+    schedules,
+    sweeps,
+)
 from roadwave.service.cli.remote import runs as remote
 from roadwave.service.common.errors import ConflictError, RequestError, ServiceError
 
@@ -75,6 +84,8 @@ _PANELS: dict[str, tuple[Callable[..., None], ...]] = {
         query.query,
         sweeps.sweep,
         compare.compare,
+        operations.alerts,
+        operations.storage,
     ),
 }
 for panel, commands in _PANELS.items():
@@ -83,7 +94,7 @@ for panel, commands in _PANELS.items():
 app.command("import", rich_help_panel="Without a service")(imports.import_)
 for command in (calibrate.calibrate, validate.validate, forecasts.forecast, forecasts.backtest):
     app.command(rich_help_panel="Without a service")(command)
-for group in (scenarios.app, schedules.app, counts.app, sweeps.app):
+for group in (scenarios.app, schedules.app, counts.app, sweeps.app, operations.tokens):
     app.add_typer(group, rich_help_panel="Using the service")
 
 

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import closing, suppress
+from importlib.util import find_spec
 from ipaddress import ip_address
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,7 +15,7 @@ from roadwave.service.cli.display import render, result_table
 from roadwave.service.cli.display.progress import follow, load_solver, say
 from roadwave.service.cli.remote.report import save_as_new
 from roadwave.service.client import Client
-from roadwave.service.common.errors import RequestError
+from roadwave.service.common.errors import RequestError, ServiceError
 from roadwave.service.common.logs import configure_logging
 from roadwave.service.common.settings import DEFAULT_PORT, LOOPBACK, Settings, is_loopback
 
@@ -33,6 +34,8 @@ _DEFAULT_WORKERS = min(os.cpu_count() or 1, 4)
 
 def demo() -> None:
     """Send an example corridor through a temporary service, and leave a report of it."""
+    _require_unix()
+
     from roadwave.network.examples import CORRIDOR
     from roadwave.service.server import running_stack
 
@@ -59,6 +62,7 @@ def serve(
     workers: Workers = _DEFAULT_WORKERS,
 ) -> None:
     """Run the API, workers, the scheduler, Redis and SQLite until Ctrl-C."""
+    _require_unix()
     settings = Settings.from_environment()
     _check_host(host, settings)
     configure_logging()
@@ -94,12 +98,14 @@ def api(host: Host = LOOPBACK, port: Port = DEFAULT_PORT) -> None:
         closing(Database.open(settings)) as database,
         closing(RunQueue(database, redis_url)) as queue,
     ):
+        queue.introduce()
         typer.echo(f"Listening on {url_of(listener)}")
         serve_until_stopped(create_app(database, queue, settings), listener)
 
 
 def worker(workers: Workers = _DEFAULT_WORKERS) -> None:
     """Run workers alone, against ROADWAVE_REDIS_URL and ROADWAVE_DATABASE_URL."""
+    _require_unix()
     redis_url = _shared_redis(Settings.from_environment())
 
     from roadwave.service.jobs.worker import work
@@ -115,6 +121,14 @@ def scheduler() -> None:
     from roadwave.service.jobs.scheduler import run_scheduler
 
     run_scheduler(settings)
+
+
+def _require_unix() -> None:
+    if find_spec("fcntl") is None:
+        raise ServiceError(
+            "the service needs Linux or macOS. On Windows, run it in WSL or with Docker Compose; "
+            "`roadwave run` and the commands that use a service work as they are."
+        )
 
 
 def _shared_redis(settings: Settings) -> str:

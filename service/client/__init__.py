@@ -2,12 +2,15 @@
 
 from roadwave.service.client.counts import CountMethods
 from roadwave.service.client.forecasts import ForecastMethods
+from roadwave.service.client.operations import OperationMethods
 from roadwave.service.client.schedules import ScheduleMethods
 from roadwave.service.client.studies import StudyMethods
 from roadwave.service.client.sweeps import SweepMethods
 
 
-class Client(ForecastMethods, StudyMethods, ScheduleMethods, SweepMethods, CountMethods):
+class Client(
+    ForecastMethods, StudyMethods, ScheduleMethods, SweepMethods, CountMethods, OperationMethods
+):
     """A connection to a roadwave service, such as the one that `roadwave serve` starts.
 
     Use it in a `with` block, or call `close`. Its methods, by topic:
@@ -23,13 +26,14 @@ class Client(ForecastMethods, StudyMethods, ScheduleMethods, SweepMethods, Count
         Counts     add_counts, counts, stations, remove_counts
         Forecasts  latest_forecast, scores, replay, forecast, forecast_travel_times,
                    forecast_queues
+        Operating  add_token, tokens, revoke_token, watch_schedule, alerts, storage
 
     Runs, sweeps and schedules are dictionaries, and results are `Table`s in metric units. Any
     method raises `ServiceError` if the service cannot be reached or refuses the token.
 
     Args:
         url: The service's address. By default `ROADWAVE_URL`, or else `http://127.0.0.1:8750`.
-        token: The service's secret, if it has one. By default `ROADWAVE_TOKEN`.
+        token: One of the service's tokens, if it has any. By default `ROADWAVE_TOKEN`.
 
     Raises:
         ServiceError: The URL or the token is malformed. No request is made until a method is

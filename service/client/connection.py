@@ -104,7 +104,7 @@ class Connection:
             fault = "refused the token" if sent else "needs a token"
             return ServiceError(
                 f"the service at {self.url} {fault}. "
-                "Set ROADWAVE_TOKEN to the one that it was started with."
+                "Set ROADWAVE_TOKEN to one of its tokens, such as the one that it was started with."
             )
         if response.is_client_error:
             return _REFUSALS.get(response.status_code, RequestError)(problems)

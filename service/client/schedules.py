@@ -80,6 +80,7 @@ class ScheduleMethods(Connection):
         forecast: str | None = None,
         warm_up: str | None = None,
         keep: int | None = None,
+        alert: str | None = None,
     ) -> dict[str, Any]:
         """Run the newest revision of a saved scenario at set times.
 
@@ -94,7 +95,8 @@ class ScheduleMethods(Connection):
             forecast: Forecast this far ahead from the stored counts, such as `"1 h"`, in place of
                 `start` and `duration`.
             warm_up: How long before the due time a forecast starts. By default 15 min.
-            keep: Delete all but so many of its latest runs. By default all are kept.
+            keep: Delete all but so many of its latest results. By default all are kept.
+            alert: A threshold that raises an alert, such as `"delay_hours > 500"`.
 
         Returns:
             The schedule, as `schedule` gives it.
@@ -115,6 +117,7 @@ class ScheduleMethods(Connection):
                 body["forecast"]["warm_up"] = warm_up
         elif warm_up is not None:
             raise RequestError.about("warm_up", "is for a forecast; give one, or leave this out")
+        body |= {} if alert is None else {"alert": alert}
         window = {"start": start, "duration": duration}
         return self._request("POST", "/schedules", json={**body, "window": window, "keep": keep})
 
@@ -134,8 +137,8 @@ class ScheduleMethods(Connection):
 
         Returns:
             A dictionary of `name`, `scenario`, `cron`, `timezone`, `window`, `forecast`, `keep`,
-            `paused`, `next_due_at` and `created_at`, with `last_due` and `last_run` as entries
-            of `history`, or None.
+            `alert`, `alerting`, `paused`, `next_due_at` and `created_at`, with `last_due` and
+            `last_run` as entries of `history`, or None.
 
         Raises:
             ServiceError: There is no such schedule.

@@ -41,6 +41,13 @@ class ConflictError(RequestError):
     status_code = 409
 
 
+class DiskFullError(RequestError):
+    """Nothing more can be stored until there is room."""
+
+    status_code = 503
+    CAUSE = "the disk of the service's database is full, or nearly; delete runs, or make room on it"
+
+
 class RunFailedError(ServiceError):
     """The run that `Client.wait` was waiting for failed or was cancelled, so it has no results.
 

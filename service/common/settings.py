@@ -5,10 +5,12 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from ipaddress import ip_address
+from itertools import combinations
 from pathlib import Path
-from typing import Self
-from urllib.parse import urlsplit
+from typing import NamedTuple, Self
+from urllib.parse import parse_qsl, urlsplit
 
 from platformdirs import user_data_path
 
@@ -18,6 +20,9 @@ from roadwave.service.common.errors import RequestError
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8750
+EXPIRING = ("fields", "rows", "scenarios", "counts", "history")
+_CERTIFICATES = ("required", "none", "optional", "CERT_REQUIRED", "CERT_NONE", "CERT_OPTIONAL")
+_SHORTEST_SECRET, _OLDEST_DAYS = 16, 36_500
 
 
 @dataclass(frozen=True, repr=False)  # the token and the URLs' passwords must reach no log
@@ -98,6 +103,56 @@ def solver_threads() -> int:
     return int(text)
 
 
+class Webhook(NamedTuple):
+    url: str
+    secret: str
+
+
+def webhook() -> Webhook | None:
+    """Where alerts are posted. No error quotes the URL, which is often a secret too."""
+    if not (url := os.environ.get("ROADWAVE_WEBHOOK_URL")):
+        return None
+    if not re.fullmatch(r"https?://[^\s/?#]+\S*", url):
+        raise RequestError.about("ROADWAVE_WEBHOOK_URL", "must look like https://HOST/PATH")
+    if len(secret := os.environ.get("ROADWAVE_WEBHOOK_SECRET", "")) < _SHORTEST_SECRET:
+        cause = f"signs the alerts, and needs at least {_SHORTEST_SECRET} characters"
+        raise RequestError.about("ROADWAVE_WEBHOOK_SECRET", cause)
+    return Webhook(url, secret)
+
+
+def retention() -> dict[str, timedelta]:
+    """The age at which each of `EXPIRING` goes, if it ever does."""
+    ages = {}
+    for entry in filter(str.strip, os.environ.get("ROADWAVE_EXPIRE", "").split(",")):
+        part, _, age = map(str.strip, entry.partition("="))
+        seconds = 0.0
+        with suppress(ValueError):
+            seconds = parse_duration(age)
+        if part not in EXPIRING or part in ages or not 0 < seconds <= _OLDEST_DAYS * DAY:
+            cause = f"cannot read {entry!r}; name any of {', '.join(EXPIRING)} once"
+            raise RequestError.about("ROADWAVE_EXPIRE", f"{cause}, as in fields=7d,rows=90d")
+        ages[part] = timedelta(seconds=seconds)
+    for first, then in combinations(EXPIRING[:3], 2):
+        if then in ages and ages.get(first, ages[then]) > ages[then]:
+            cause = f"{first} cannot outlast {then}, without which they cannot be read"
+            raise RequestError.about("ROADWAVE_EXPIRE", cause)
+    return ages
+
+
+def check_those_of_the_parts() -> None:
+    """Refuse now what would stop a worker or the scheduler later."""
+    for read in lost_after, solver_threads, webhook, retention:
+        read()
+
+
+def _check_tls(options: dict[str, str]) -> None:
+    """kombu takes an unknown word for `none`."""
+    if options.get("ssl_cert_reqs", "required") not in _CERTIFICATES:
+        raise RequestError.about("ROADWAVE_REDIS_URL", "ssl_cert_reqs must be required or none")
+    if (authority := options.get("ssl_ca_certs")) and not Path(authority).is_file():
+        raise RequestError.about("ROADWAVE_REDIS_URL", f"ssl_ca_certs: no file {authority!r}")
+
+
 def _redis_url() -> str | None:
     """Checked here because the libraries' complaints quote parts of the password."""
     url = os.environ.get("ROADWAVE_REDIS_URL")
@@ -111,6 +166,7 @@ def _redis_url() -> str | None:
             and parts.port != 0
             and not cut_short
         ):
+            _check_tls(dict(parse_qsl(parts.query)))
             return url
     raise RequestError.about(
         "ROADWAVE_REDIS_URL",

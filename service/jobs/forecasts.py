@@ -19,8 +19,8 @@ from roadwave.network.studies.forecasts import (
     station_ids,
 )
 from roadwave.service.common.errors import blaming
-from roadwave.service.store import counts
 from roadwave.service.store.database import Database
+from roadwave.service.store.forecasts import counts
 from roadwave.service.store.forecasts.records import ForecastOrder
 
 

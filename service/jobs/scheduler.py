@@ -1,22 +1,33 @@
-"""Celery beat: it fires schedules, scores forecasts and recovers lost work. Any number may run."""
+"""The scheduler: it fires schedules, raises alerts and recovers lost work. Any number may run.
+
+It does its chores itself. As Celery's tasks they would queue behind runs and need Redis, and
+Celery's beat goes by the wall clock, so that setting that back stalls it.
+"""
 
 import logging
-from collections.abc import Callable
-from contextlib import closing
-from datetime import UTC, datetime, timedelta
-from typing import Any
+import signal
+import time
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+from threading import Thread
+from typing import NoReturn
 
-from celery import beat
 from sqlalchemy.exc import OperationalError
 
-from roadwave.service.common.logs import about_run, configure_logging
-from roadwave.service.common.settings import Settings, lost_after
-from roadwave.service.jobs.queue import RunQueue, create_celery
+from roadwave.service.common.logs import configure_logging
+from roadwave.service.common.settings import Settings, lost_after, retention, webhook
+from roadwave.service.jobs.alerts.judging import judge_due_times
+from roadwave.service.jobs.alerts.posting import post_waiting
+from roadwave.service.jobs.queue import RunQueue
+from roadwave.service.jobs.recovery import LOOKS, Recovery
 from roadwave.service.jobs.scheduling.firing import fire_due
 from roadwave.service.jobs.scoring import score_outdated
-from roadwave.service.store import claims
 from roadwave.service.store.database import Database
-from roadwave.service.store.forecasts import records
+from roadwave.service.store.operations.retention import expire
+
+Chores = Mapping[str, tuple[float, Callable[[], object]]]
+"""By name, the seconds from one turn's end to the next turn, and what to do."""
 
 _log = logging.getLogger(__name__)
 
@@ -26,8 +37,10 @@ def run_scheduler(settings: Settings) -> None:
     assert settings.redis_url
     configure_logging()
     settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
-    silence = timedelta(seconds=lost_after())
+    silence, ages, receiver = lost_after(), retention(), webhook()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with (
+        suppress(KeyboardInterrupt),
         closing(Database.open(settings)) as database,
         closing(RunQueue(database, settings.redis_url)) as queue,
     ):
@@ -36,42 +49,35 @@ def run_scheduler(settings: Settings) -> None:
             fire_due(database, queue, datetime.now(UTC))
             (settings.home / "scheduler.alive").touch()
 
-        app = create_celery(settings.redis_url)
-        app.conf.beat_schedule = {
-            "schedules": _every(1, fire),
-            "scoring": _every(1, lambda: score_outdated(database)),
-            "expiry": _every(60, lambda: records.expire(database, datetime.now(UTC))),
-            "recovery": _every(lost_after() / 4, lambda: recover(database, queue, silence)),
-        }
-        beat.Service(app, scheduler_cls=_LocalScheduler, max_interval=1).start()
+        queue.introduce()
+        _apart({"expiry": (10, lambda: expire(database, ages, datetime.now(UTC)))})
+        if receiver:
+            _apart({"posting alerts": (1, lambda: post_waiting(database, receiver))})
+        _repeat(
+            {
+                "schedules": (1, fire),
+                "scoring": (1, lambda: score_outdated(database)),
+                "alerts": (1, lambda: judge_due_times(database, posted=bool(receiver))),
+                "recovery": (silence / LOOKS, Recovery(database, queue).look),
+            }
+        )
 
 
-def recover(database: Database, queue: RunQueue, silence: timedelta) -> None:
-    """Requeue the runs of workers that went silent, and resend messages that Redis lost."""
-    for run in claims.reclaim_silent(database, silence):
-        with about_run(run.id):
-            _log.warning(
-                "attempt %d on %s went silent; now %s", run.attempt, run.worker, run.status
-            )
-    queue.resend_lost()
+def _apart(chores: Chores) -> None:
+    """For those that may take long, and must hold up no run."""
+    Thread(target=_repeat, args=(chores,), daemon=True).start()
 
 
-def _every(seconds: float, action: Callable[[], None]) -> dict[str, object]:
-    return {"task": "local", "schedule": seconds, "args": [action]}
-
-
-class _LocalScheduler(beat.Scheduler):  # type: ignore[misc]
-    """Calls each entry in this process. As tasks they would queue behind runs, and need Redis."""
-
-    producer = None
-
-    def install_default_entries(self, data: object) -> None:
-        """Celery's own entry cleans a result backend, which we do not have."""
-
-    def apply_entry(self, entry: Any, producer: object = None) -> None:
+def _repeat(chores: Chores) -> NoReturn:
+    due = dict.fromkeys(chores, time.monotonic())
+    while True:
+        name = min(due, key=due.__getitem__)
+        time.sleep(max(due[name] - time.monotonic(), 0))
+        pause, chore = chores[name]
         try:
-            entry.args[0]()
+            chore()
         except OperationalError as error:
-            _log.warning("%s must wait for the database: %s", entry.name, error.orig)
+            _log.warning("%s must wait for the database: %s", name, error.orig)
         except Exception:
-            _log.exception("%s failed", entry.name)
+            _log.exception("%s failed", name)
+        due[name] = time.monotonic() + pause

@@ -8,9 +8,8 @@ from zoneinfo import ZoneInfo
 from sqlalchemy.exc import OperationalError
 
 from roadwave.network.studies.forecasts import score
-from roadwave.service.store import counts
 from roadwave.service.store.database import Database
-from roadwave.service.store.forecasts import records, scores
+from roadwave.service.store.forecasts import counts, records, scores
 from roadwave.service.store.models import StoredForecast
 
 _AT_ONCE = 100

@@ -13,14 +13,16 @@ from roadwave.network.common.gc_pause import gc_paused
 from roadwave.network.common.measures import round_text
 from roadwave.network.simulation import run
 from roadwave.network.studies.sweeps import MemberSolver, SolvedMember
+from roadwave.service.common.errors import DiskFullError
 from roadwave.service.common.settings import solver_threads
 from roadwave.service.jobs import forecasts
 from roadwave.service.jobs.heartbeat import Heartbeat
 from roadwave.service.store import attempts, sweep_blocks
 from roadwave.service.store.attempts import Attempt
 from roadwave.service.store.claims import Claim, SupersededError
-from roadwave.service.store.database import Database
+from roadwave.service.store.database import Database, is_disk_full
 from roadwave.service.store.forecasts.records import PackedForecast
+from roadwave.service.store.operations import disk
 from roadwave.service.store.sweep_blocks import BlockAttempt
 
 AnyClaim = TypeVar("AnyClaim", bound=Claim)
@@ -29,42 +31,52 @@ _log = logging.getLogger(__name__)
 _RETRY_FOR_S = 15
 
 
-def solve(database: Database, run_id: str) -> None:
-    """Claim the run, simulate it, and store its result or the reason why there is none."""
-    _work_on(lambda: attempts.claim(database, run_id), _simulate)
+def solve(database: Database, run_id: str) -> bool:
+    """Claim the run, simulate it, and store its result or the reason why there is none.
+
+    Returns False if the database has no such run in its queue.
+    """
+    return _work_on(lambda: attempts.claim(database, run_id), _simulate)
 
 
-def solve_block(database: Database, block_id: str) -> None:
+def solve_block(database: Database, block_id: str) -> bool:
     """Likewise for the members of a sweep's block, whose totals alone are stored."""
-    _work_on(lambda: sweep_blocks.claim(database, block_id), _simulate_members)
+    return _work_on(lambda: sweep_blocks.claim(database, block_id), _simulate_members)
 
 
 def _work_on(
     claim: Callable[[], AnyClaim | None], work: Callable[[AnyClaim, Heartbeat], None]
-) -> None:
+) -> bool:
     try:
-        if attempt := claim():
-            _log.info("attempt %d started", attempt.number)
-            with Heartbeat(attempt) as heartbeat:
-                _store_any_failure(attempt, lambda: work(attempt, heartbeat))
+        if not (attempt := claim()):
+            return False
+        _log.info("attempt %d started", attempt.number)
+        with Heartbeat(attempt) as heartbeat:
+            _store_any_failure(attempt, lambda: work(attempt, heartbeat))
     except SupersededError:
         _log.info("stopped: the run was cancelled, deleted or given to another worker")
     except OperationalError as error:
         _log.warning("left to be sent again, as the database is out of reach: %s", error.orig)
+    return True
 
 
 def _store_any_failure(attempt: Claim, work: Callable[[], None]) -> None:
     try:
         work()
-    except (SupersededError, OperationalError):
+    except SupersededError:
         raise
+    except OperationalError as error:
+        if not is_disk_full(error):
+            raise
+        reason = DiskFullError.CAUSE
+        disk.make_room_to_delete(attempt.database)
     except Exception as error:
         reason = _reason(error)
     else:
         _log.info("succeeded")
         return
     _log.warning("failed: %s", reason)
-    _with_retries(lambda: attempt.fail(reason))
+    _with_retries(attempt.database, lambda: attempt.fail(reason))
 
 
 def _simulate(attempt: Attempt, heartbeat: Heartbeat) -> None:
@@ -72,7 +84,7 @@ def _simulate(attempt: Attempt, heartbeat: Heartbeat) -> None:
     result = run(attempt.document, progress=heartbeat.report, threads=threads, on_round=_log_round)
     heartbeat.report(1.0)
     forecast = _forecast(attempt)
-    _with_retries(lambda: attempt.succeed(result, forecast))
+    _with_retries(attempt.database, lambda: attempt.succeed(result, forecast))
 
 
 def _simulate_members(attempt: BlockAttempt, heartbeat: Heartbeat) -> None:
@@ -87,7 +99,7 @@ def _simulate_members(attempt: BlockAttempt, heartbeat: Heartbeat) -> None:
             raise
         except Exception as error:  # whatever it is, it must stop no other member
             solved.append(SolvedMember.failed(members.describe(index), _reason(error)))
-    _with_retries(lambda: attempt.succeed(solved))
+    _with_retries(attempt.database, lambda: attempt.succeed(solved))
 
 
 def _forecast(attempt: Attempt) -> PackedForecast | None:
@@ -115,14 +127,17 @@ def _log_round(number: int, gap: float) -> None:
     _log.info("equilibrium: %s", round_text(number, gap))
 
 
-def _with_retries(write: Callable[[], None]) -> None:
-    """Retry a write through a restart of the database, rather than lose finished work."""
-    deadline = math.inf  # counted from the first failure, as packing a result may take longer
+def _with_retries(database: Database, write: Callable[[], None]) -> None:
+    """Retry a write through an outage of the database, rather than lose finished work."""
+    deadline = math.inf  # counted from the first failure with the database there
     while True:
         try:
             return write()
-        except OperationalError:
+        except OperationalError as error:
             deadline = min(deadline, time.monotonic() + _RETRY_FOR_S)
-            if time.monotonic() > deadline:
+            while not database.is_reachable():
+                deadline = math.inf
+                time.sleep(0.5)
+            if is_disk_full(error) or time.monotonic() > deadline:
                 raise
             time.sleep(0.5)

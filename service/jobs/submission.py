@@ -38,13 +38,20 @@ class Submission(JobRequest):
     batch: bool = Field(False, description="Let all other runs go first")
 
 
-def submit(database: Database, queue: RunQueue, submission: Submission, key: str | None) -> Run:
+def submit(
+    database: Database,
+    queue: RunQueue,
+    submission: Submission,
+    key: str | None,
+    author: str | None = None,
+) -> Run:
     options = runs.RunOptions(
         batch=submission.batch,
         time_limit=read_time_limit(submission.time_limit),
         idempotency_key=key,
         request_hash=_digest(submission) if key else None,
         changes=submission.changes(),
+        submitted_by=author,
     )
     if earlier := runs.find_by_idempotency_key(database, options):
         return earlier

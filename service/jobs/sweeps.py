@@ -14,6 +14,7 @@ from roadwave.service.jobs.submission import JobRequest, read_time_limit, resolv
 from roadwave.service.store import documents, runs, sweeps
 from roadwave.service.store.database import Database
 from roadwave.service.store.models import Job, Sweep
+from roadwave.service.store.operations import disk
 
 
 class Days(RandomDays):
@@ -26,15 +27,24 @@ class SweepRequest(JobRequest):
     totals_only: bool = Field(False, description="Store no run for a member, which is far faster")
 
 
-def submit(database: Database, queue: RunQueue, request: SweepRequest, key: str | None) -> Sweep:
+def submit(
+    database: Database,
+    queue: RunQueue,
+    request: SweepRequest,
+    key: str | None,
+    author: str | None = None,
+) -> Sweep:
     """Check every member, commit them all, and only then wake the workers."""
     # Hashes are stored, so a request without `totals_only` must hash as if there were no such key.
     unhashed = {"applied"} if request.totals_only else {"applied", "totals_only"}
     request_hash = documents.digest(request.model_dump(exclude=unhashed)) if key else None
     if earlier := sweeps.find_by_idempotency_key(database, key, request_hash):
         return earlier
+    disk.require_room(database)
     options = runs.RunOptions(
-        time_limit=read_time_limit(request.time_limit), changes=request.changes()
+        time_limit=read_time_limit(request.time_limit),
+        changes=request.changes(),
+        submitted_by=author,
     )
     document, options = resolve(database, request.scenario, options)
     base = load(document, set=request.set)
@@ -48,6 +58,7 @@ def submit(database: Database, queue: RunQueue, request: SweepRequest, key: str 
         days=request.days.model_dump() if request.days else None,
         totals_only=request.totals_only,
         changes=options.changes,
+        submitted_by=author,
         idempotency_key=key,
         request_hash=request_hash,
     )

@@ -1,11 +1,14 @@
 """The list of runs, and one run: its results, or why there are none."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
+from roadwave.network.common.measures import MEASURES, TOTALS, column_name
 from roadwave.network.common.wording import suggestion
 from roadwave.network.views import road_labels, run_context
 from roadwave.service.api.dependencies import AppDatabase, RunInPath
@@ -13,8 +16,9 @@ from roadwave.service.api.runs import RunFilter
 from roadwave.service.common.status import Status
 from roadwave.service.pages.figures.run_list import row_of
 from roadwave.service.pages.templating import render, render_head_first
+from roadwave.service.store import runs
 from roadwave.service.store.database import Database
-from roadwave.service.store.models import Run
+from roadwave.service.store.models import Expired, Run
 from roadwave.service.store.queries import find_folded, has_assignment, view_of
 
 router = APIRouter()
@@ -49,8 +53,34 @@ def run_page(
 ) -> Response:
     if run.status != Status.SUCCEEDED:
         return render(request, "runs/status.html", run=run)
-    read = partial(_results, database, run, route, road)
-    return render_head_first(request, "runs/results.html", read, run=run)
+    if run.expired:
+        return render(request, "runs/expired.html", run=run, **_what_is_left(run))
+    reading = _reading(database, run, route, road)
+    return render_head_first(request, "runs/results.html", reading, run=run)
+
+
+@contextmanager
+def _reading(
+    database: Database, run: Run, route: str, road: str
+) -> Iterator[Callable[[], dict[str, object]]]:
+    with database.snapshot() as still, runs.reading(still, run, Expired.FIELDS):
+        yield partial(_results, still, run, route, road)
+
+
+def _what_is_left(run: Run) -> dict[str, object]:
+    assert run.summary
+    units, totals = run.summary["units"], run.summary["totals"]
+    return {
+        "gone": runs.what_expired(run.expired),
+        "totals": {
+            MEASURES[name].title(units): MEASURES[name].text(
+                totals[column_name(name, units)], units
+            )
+            for name in TOTALS
+        },
+        "tables": ["roads", "bottlenecks"] if run.expired < Expired.ROWS else [],
+        "without_scenario": run.expired >= Expired.SCENARIOS,
+    }
 
 
 def _results(database: Database, run: Run, route: str, road: str) -> dict[str, object]:

@@ -17,11 +17,13 @@ from roadwave.service.pages.submit import MAX_SAVED_LISTED
 from roadwave.service.pages.templating import render
 from roadwave.service.store import scenarios
 from roadwave.service.store.database import Database
+from roadwave.service.store.operations import alerts
 from roadwave.service.store.queries import trends
 
 router = APIRouter(prefix="/schedules")
 
 _POINTS_AT_ONCE = 10_000
+_ALERTS_SHOWN = 10
 _DUE_TIMES_UNDER_A_FORECAST = 8
 
 
@@ -82,6 +84,7 @@ def schedule_page(
         unanswered=None if query.at else unanswered(schedule.last_due, forecast),
         query=query,
         history=history.items,
+        alerts=alerts.newest(database, stored.name, limit=_ALERTS_SHOWN)[0],
         following=history.next and history.next.isoformat(),
         measures={name: MEASURES[name].title(system) for name in RUN_MEASURES},
         measure=query.measure,

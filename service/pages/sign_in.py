@@ -1,4 +1,4 @@
-"""Trading the service's token for a cookie, and giving the cookie up."""
+"""Trading a token for a cookie, and giving the cookie up."""
 
 import re
 
@@ -6,6 +6,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
 from roadwave.service.api.guards import SIGN_IN, cookie
+from roadwave.service.common.users import ANYONE, OPERATOR
 from roadwave.service.pages.templating import render
 
 router = APIRouter()
@@ -26,8 +27,9 @@ def sign_in_page(request: Request, next: str = "") -> Response:
 def sign_in(request: Request) -> Response:
     """`Access` has checked the token, as for any other request."""
     response = Response(status_code=204)
-    if token := request.app.state.settings.token:
-        cookie.grant(request, response, token)
+    if (user := request.state.user) != ANYONE:
+        name = None if user == OPERATOR else user.name
+        cookie.grant(request, response, request.state.cookie_key, name)
     return response
 
 

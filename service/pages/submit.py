@@ -21,7 +21,7 @@ from roadwave.network.scenario import (
     parse_assignment,
     scenario_text,
 )
-from roadwave.service.api.dependencies import AppDatabase, AppQueue
+from roadwave.service.api.dependencies import AppDatabase, AppQueue, Author, name_what_is_made
 from roadwave.service.api.guards import MAX_BODY_BYTES
 from roadwave.service.api.schemas import Strict
 from roadwave.service.common.errors import NotFoundError, RequestError, blaming
@@ -105,16 +105,18 @@ def read_file(file: UploadedFile) -> dict[str, object]:
 
 
 @router.post("/run")
-def run_draft(draft: EditorDraft, database: AppDatabase, queue: AppQueue) -> dict[str, str]:
+def run_draft(
+    draft: EditorDraft, database: AppDatabase, queue: AppQueue, author: Author, response: Response
+) -> dict[str, str]:
     overrides = draft.overrides()
     with _sources_shown():
         scenario = load(draft.upload, overrides)
     if _is_as_saved(database, draft):
-        run = submit(database, queue, Submission(scenario=draft.saved, set=overrides), None)
+        run = submit(database, queue, Submission(scenario=draft.saved, set=overrides), None, author)
     else:
-        run = queue.submit(
-            scenario, runs.RunOptions(changes=recorded(as_document(overrides)) or None)
-        )
+        changes = recorded(as_document(overrides)) or None
+        run = queue.submit(scenario, runs.RunOptions(changes=changes, submitted_by=author))
+    name_what_is_made(response, "runs", run.id)
     return {"id": run.id}
 
 

@@ -2,6 +2,8 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager
+from itertools import chain
 from pathlib import Path
 
 from fastapi import Request
@@ -11,7 +13,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from roadwave.network.common.changes import changes_line
 from roadwave.network.common.errors import Problem
 from roadwave.network.views import TEMPLATES
-from roadwave.service.common.errors import NotFoundError
 
 _log = logging.getLogger(__name__)
 
@@ -40,36 +41,38 @@ environment = Environment(
 environment.filters["changes_line"] = changes_line
 
 
+_FAILURE = {"status": 500, "problems": [Problem("", "the service's log has the cause")]}
+
+
 def render(request: Request, template: str, **context: object) -> HTMLResponse:
     return HTMLResponse(_text(request, template, context), headers=_HEADERS)
 
 
 def render_head_first(
-    request: Request, template: str, read: Callable[[], Mapping[str, object]], **context: object
+    request: Request,
+    template: str,
+    reading: AbstractContextManager[Callable[[], Mapping[str, object]]],
+    **context: object,
 ) -> StreamingResponse:
-    """Send the page's head at once, and its body when `read` has given the rest of the context.
+    """Send the page's head at once, and its body when the rest of the context has been read.
 
     The browser needs about a second for Plotly, and can spend it while a large run is read.
+    `reading` is entered first, while it can still refuse, and gives the function that reads.
     """
 
-    head = _text(request, template, context, body=False)
-
     def parts() -> Iterator[str]:
-        yield head
-        try:
-            body = _text(request, template, {**context, **read()}, head=False)
-        except Exception as error:  # it is too late for an error's status
-            body = _text(request, "error.html", _failure(error), head=False)
+        with reading as read:
+            yield _text(request, template, context, body=False)
+            try:
+                body = _text(request, template, {**context, **read()}, head=False)
+            except Exception:  # it is too late for an error's status
+                _log.exception("a page could not be made")
+                body = _text(request, "error.html", _FAILURE, head=False)
         yield body
 
-    return StreamingResponse(parts(), media_type="text/html", headers=_HEADERS)
-
-
-def _failure(error: Exception) -> dict[str, object]:
-    if isinstance(error, NotFoundError):
-        return {"status": 404, "problems": error.problems}
-    _log.error("a page could not be made", exc_info=error)
-    return {"status": 500, "problems": [Problem("", "the service's log has the cause")]}
+    stream = parts()
+    head = next(stream)
+    return StreamingResponse(chain([head], stream), media_type="text/html", headers=_HEADERS)
 
 
 def _text(

@@ -17,16 +17,16 @@ _USABLE_FOLDER = re.compile(r"[\w/.-]{1,70}", re.ASCII)
 
 @contextmanager
 def redis_server(home: Path) -> Iterator[tuple[Part, str]]:
-    """Run a server that keeps its data under `home`. Yields it with its URL for Celery."""
-    binary = _binary()
-    data = home / Path(binary).name  # Redis and Valkey cannot always read each other's files
-    data.mkdir(exist_ok=True)
+    """Run a server that logs in `home`. Yields it with its URL for Celery.
+
+    It saves nothing, as the database knows every queued run, and a damaged file would stop it.
+    """
     temporary = tempfile.gettempdir()
     parent = temporary if _USABLE_FOLDER.fullmatch(temporary) else "/tmp"
     with tempfile.TemporaryDirectory(prefix="roadwave-", dir=parent) as private:
         socket = f"{private}/redis"
-        command = [binary, "--port", "0", "--unixsocket", socket, "--unixsocketperm", "600"]
-        command += ["--dir", str(data), "--appendonly", "yes", "--save", ""]
+        command = [_binary(), "--port", "0", "--unixsocket", socket, "--unixsocketperm", "600"]
+        command += ["--dir", private, "--save", ""]
         with child_process("Redis", command, log=home / "redis.log") as server:
             server.wait_until(lambda: _answers(socket))
             yield server, f"redis+socket://{socket}"

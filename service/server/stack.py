@@ -1,4 +1,4 @@
-"""The whole service on one machine: API, Celery workers and beat, Redis and SQLite."""
+"""The whole service on one machine: API, Celery workers, the scheduler, Redis and SQLite."""
 
 import fcntl
 import signal
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from roadwave.service.common.errors import ServiceError
-from roadwave.service.common.settings import LOOPBACK, Settings
+from roadwave.service.common.settings import LOOPBACK, Settings, check_those_of_the_parts
 from roadwave.service.jobs.queue import RunQueue
 from roadwave.service.server.app import create_app
 from roadwave.service.server.parts import Part, child_process
@@ -47,6 +47,7 @@ def running_stack(
 
     Inside the block SIGTERM and SIGHUP raise `KeyboardInterrupt`, as Ctrl-C does.
     """
+    check_those_of_the_parts()
     with _stop_signals(), ExitStack() as started:
         enter = started.enter_context
         enter(_lock(settings.home))
@@ -60,6 +61,7 @@ def running_stack(
             parts.append(redis)
             claims.release_all(database)  # no worker but ours can reach this Redis
         queue = enter(closing(RunQueue(database, redis_url)))
+        queue.introduce()
         if not queue.is_reachable():
             raise ServiceError("the Redis server at ROADWAVE_REDIS_URL does not answer")
         queue.resend_lost()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import update
 
-from roadwave.service.store import claims, results
+from roadwave.service.store import claims, results, schedules
 from roadwave.service.store.database import Database
 from roadwave.service.store.forecasts import records
 from roadwave.service.store.models import Document, DueTime, Run
@@ -20,6 +20,7 @@ class Attempt(claims.Claim):
 
     document: dict[str, Any]
     warnings: list[str]
+    is_scheduled: bool
     forecast: records.ForecastOrder | None
 
     def succeed(self, result: "Result", forecast: records.PackedForecast | None = None) -> None:
@@ -39,6 +40,8 @@ class Attempt(claims.Claim):
                 session.execute(entry.values(reason="\n".join(warnings)))
             if forecast:
                 records.add(session, run_number, forecast)
+            if self.is_scheduled and (schedule := schedules.that_made(session, run_number)):
+                schedules.prune(session, schedule)
 
 
 def claim(database: Database, run_id: str) -> Attempt | None:
@@ -48,5 +51,5 @@ def claim(database: Database, run_id: str) -> Attempt | None:
             return None
         document = session.get_one(Document, run.document_hash).content
         forecast = records.order_of(session, run.number) if run.schedule else None
-        warnings = run.warnings or []
-        return Attempt(database, run.id, run.attempt, run.time_limit, document, warnings, forecast)
+        claimed = database, run.id, run.attempt, run.time_limit
+        return Attempt(*claimed, document, run.warnings or [], bool(run.schedule), forecast)

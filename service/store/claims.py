@@ -1,18 +1,19 @@
 """The claim of a job by a worker. A job is a run, or a block of a sweep.
 
 `take` gives a queued job to exactly one worker. That worker's `Claim` then writes heartbeats and
-the result for as long as it holds. `reclaim_silent` takes jobs back from workers whose heartbeat
+the result for as long as it holds. `reclaim` takes jobs back from workers whose heartbeat
 has stopped. Every step is one conditional UPDATE, so the database settles each race.
 """
 
 import os
 import socket
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import ClassVar, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, or_, select, update
+from sqlalchemy import ColumnElement, select, update
 from sqlalchemy.orm import Session, load_only
 
 from roadwave.service.common.status import Status
@@ -29,6 +30,13 @@ _BACK_IN_THE_QUEUE = {"status": Status.QUEUED, "progress": 0.0, "started_at": No
 
 class SupersededError(Exception):
     """The job was cancelled, deleted or given to another attempt, so this one must stop."""
+
+
+class Beat(NamedTuple):
+    kind: type[Job]
+    job_id: str
+    attempt: int
+    at: datetime | None
 
 
 @dataclass(frozen=True)
@@ -103,20 +111,31 @@ def cancel_where(session: Session, kind: type[Job], chosen: ColumnElement[bool])
     return len(session.scalars(cancelled.returning(kind.number)).all())
 
 
-def reclaim_silent(database: Database, silence: timedelta) -> list[Job]:
-    """Requeue jobs with no heartbeat for `silence`. Fail those that have been lost too often."""
+def heartbeats(database: Database) -> list[Beat]:
+    """The last of each running job. It waits for the database as long as a worker's would."""
+    with database.write() as session:
+        return [
+            Beat(kind, *row)
+            for kind in _KINDS
+            for row in session.execute(
+                select(kind.id, kind.attempt, kind.heartbeat_at).filter_by(status=Status.RUNNING)
+            )
+        ]
+
+
+def reclaim(database: Database, beats: Sequence[Beat]) -> list[Job]:
+    """Requeue the jobs that have had no later heartbeat. Fail those that were lost too often."""
     now, found = datetime.now(UTC), list[Job]()
     reason = f"its worker died or went silent {MAX_LOST_ATTEMPTS} times; it may need more memory"
-    with database.write() as session:
-        for kind in _KINDS:
-            silent = (
-                update(kind)
-                .filter_by(status=Status.RUNNING)
-                .where(or_(kind.heartbeat_at.is_(None), kind.heartbeat_at < now - silence))
-                .values(lost_attempts=kind.lost_attempts + 1)
-                .returning(kind)
-            )
-            hopeless = silent.where(kind.lost_attempts >= MAX_LOST_ATTEMPTS - 1)
+    for kind, job_id, attempt, at in beats:
+        silent = (
+            update(kind)
+            .filter_by(id=job_id, attempt=attempt, heartbeat_at=at, status=Status.RUNNING)
+            .values(lost_attempts=kind.lost_attempts + 1)
+            .returning(kind)
+        )
+        hopeless = silent.where(kind.lost_attempts >= MAX_LOST_ATTEMPTS - 1)
+        with database.write() as session:
             failed = hopeless.values(status=Status.FAILED, error=reason, finished_at=now)
             found += session.scalars(failed)
             found += session.scalars(silent.values(_BACK_IN_THE_QUEUE))

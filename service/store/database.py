@@ -2,7 +2,9 @@
 
 import sqlite3
 import time
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from copy import copy
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,6 +19,8 @@ from sqlalchemy.orm import Session, sessionmaker
 from roadwave.service.common.errors import RequestError, ServiceError
 from roadwave.service.common.settings import Settings
 
+_OLDEST_SQLITE = (3, 35)
+"""The first with RETURNING, by which a worker claims a run."""
 _BUSY_TIMEOUT_S = 60
 # Without these, a server that has vanished from the network holds its clients for many minutes.
 _POSTGRES_TIMEOUTS = {
@@ -26,16 +30,23 @@ _POSTGRES_TIMEOUTS = {
     "keepalives_count": "3",
     "tcp_user_timeout": "25000",
 }
+_POSTGRES_DISK_FULL = "53100"
 _MIGRATION_LOCK = int.from_bytes(b"roadwave")
 
 
 class Database:
     def __init__(self, url: str | URL) -> None:
         self.engine = create_engine(_complete(url), pool_pre_ping=True, hide_parameters=True)
-        if self.engine.dialect.name == "sqlite":
+        self.is_sqlite = self.engine.dialect.name == "sqlite"
+        if self.is_sqlite:
+            _require_recent_sqlite()
             event.listen(self.engine, "connect", _configure_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
-        self._readers = sessionmaker(self.engine, expire_on_commit=False)
+            readers = self.engine
+        else:  # by default, each statement would see the commits since the one before
+            readers = self.engine.execution_options(isolation_level="REPEATABLE READ")
+        self._snapshot: Session | None = None
+        self._readers = sessionmaker(readers, expire_on_commit=False)
         self._writers = sessionmaker(
             self.engine.execution_options(writes=True), expire_on_commit=False
         )
@@ -61,7 +72,16 @@ class Database:
         return database
 
     def read(self) -> AbstractContextManager[Session]:
-        return self._readers.begin()
+        """A transaction that sees the database as it was at its first statement."""
+        return nullcontext(self._snapshot) if self._snapshot else self._readers.begin()
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Self]:
+        """The database, but with all its reads in one transaction."""
+        with self.read() as session:
+            still = copy(self)
+            still._snapshot = session
+            yield still
 
     def write(self) -> AbstractContextManager[Session]:
         """A transaction that commits when its block ends without an error."""
@@ -84,7 +104,7 @@ class Database:
         folder = Path(__file__).with_name("migrations")
         config.set_main_option("script_location", str(folder).replace("%", "%%"))
         with self.write() as session:
-            if self.engine.dialect.name == "postgresql":
+            if not self.is_sqlite:
                 session.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
             config.attributes["connection"] = session.connection()
             command.upgrade(config, "head")
@@ -95,6 +115,21 @@ def dialect_insert(session: Session, model: type[Any]) -> sqlite.Insert | postgr
     dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
     insert: sqlite.Insert | postgresql.Insert = dialect.insert(model)
     return insert
+
+
+def is_disk_full(error: Exception) -> bool:
+    cause = getattr(error, "orig", error)
+    in_sqlite = getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
+    return in_sqlite or getattr(cause, "sqlstate", None) == _POSTGRES_DISK_FULL
+
+
+def _require_recent_sqlite() -> None:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        have, need = (".".join(map(str, v)) for v in (sqlite3.sqlite_version_info, _OLDEST_SQLITE))
+        raise ServiceError(
+            f"the service needs SQLite {need} or newer, and this Python has {have}. "
+            "Install another Python, or name a PostgreSQL in ROADWAVE_DATABASE_URL."
+        )
 
 
 def _complete(given: str | URL) -> URL:
@@ -120,8 +155,12 @@ def _complete(given: str | URL) -> URL:
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.isolation_level = None  # `_begin_sqlite` starts transactions, not the driver
+    connection.execute(f"PRAGMA busy_timeout = {_BUSY_TIMEOUT_S * 1000}")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.create_function("lower", 1, _lower, deterministic=True)
+    connection.execute("PRAGMA secure_delete = FAST")  # or deleting takes as much room as it frees
+    if connection.execute("PRAGMA page_count").fetchone() == (0,):  # only a new file takes this
+        _when_free(connection, "PRAGMA auto_vacuum = INCREMENTAL")
     _when_free(connection, "PRAGMA journal_mode = WAL")
 
 

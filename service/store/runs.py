@@ -1,7 +1,8 @@
 """Creating, finding, cancelling and deleting runs. `claims.py` has a worker's claim of one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -10,13 +11,14 @@ from sqlalchemy import delete, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from roadwave.network.common.wording import listed
 from roadwave.network.scenario import Scenario, Workload
 from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.common.ids import unused_ids
 from roadwave.service.common.status import Status
 from roadwave.service.store import claims, documents
 from roadwave.service.store.database import Database
-from roadwave.service.store.models import Document, Run
+from roadwave.service.store.models import Document, Expired, Run
 
 _SIZE_CLASSES = 5
 _SMALL_RUN = 1e6
@@ -36,6 +38,7 @@ class RunOptions:
     request_hash: str | None = None
     warnings: list[str] | None = None
     changes: dict[str, Any] | None = None
+    submitted_by: str | None = None
 
 
 _DEFAULT_OPTIONS = RunOptions()
@@ -104,8 +107,27 @@ def get(database: Database, run_id: str) -> Run:
 
 
 def document_of(database: Database, run: Run) -> dict[str, Any]:
-    with database.read() as session:
+    with reading(database, run, Expired.SCENARIOS) as session:
         return session.get_one(Document, run.document_hash).content
+
+
+@contextmanager
+def reading(database: Database, run: Run, part: Expired = Expired.ROWS) -> Iterator[Session]:
+    """A session for a part of a run, after checking that the run and that part still exist.
+
+    It may be deleted between two pages, and SQLite may then give its number to another run.
+    """
+    with database.read() as session:
+        if (expired := session.scalar(select(Run.expired).filter_by(id=run.id))) is None:
+            raise NotFoundError.about("", f"run {run.id} has been deleted")
+        if expired >= part:
+            raise ConflictError.about("", f"of run {run.id}, {what_expired(expired)}")
+        yield session
+
+
+def what_expired(expired: int) -> str:
+    parts = ["its results by cell", "its tables", "its scenario"][:expired]
+    return f"{listed(parts, 'and')} have expired; its totals are kept"
 
 
 def cancel(database: Database, run_id: str) -> Run:

@@ -18,6 +18,7 @@ from roadwave.service.store.models import DueTime, Outcome, Run, Schedule, Store
 _HistoryQuery = Select[datetime, str, str | None, str, str, int | None]
 
 _UNFINISHED = [status for status in Status if not status.finished]
+_KEPT_APART = [Status.SUCCEEDED], [Status.FAILED, Status.CANCELLED]
 
 
 class HistoryEntry(NamedTuple):
@@ -153,15 +154,20 @@ def entries(database: Database, schedule: Schedule, times: list[datetime]) -> li
         return [HistoryEntry(*row) for row in found]
 
 
-def prune(database: Database, schedule: Schedule) -> None:
-    """Delete the runs beyond those to keep, by due time. A replay that is under way goes on."""
-    if schedule.keep is None:
-        return
-    with database.write() as session:
-        surplus = _runs_of(schedule).order_by(DueTime.due_at.desc()).offset(schedule.keep)
-        for entry in map(HistoryEntry._make, session.execute(surplus).all()):
-            if entry.run and entry.status not in _UNFINISHED:
-                runs.remove(session, entry.run)
+def prune(session: Session, schedule: Schedule) -> None:
+    """Delete the runs beyond those to keep, by due time.
+
+    Results and failures are counted apart, so that no failure pushes out a result.
+    """
+    for ended in _KEPT_APART if schedule.keep else ():
+        alike = _runs_of(schedule).where(Run.status.in_(ended)).with_only_columns(Run.id)
+        surplus = alike.order_by(DueTime.due_at.desc()).offset(schedule.keep)
+        for run_id in session.scalars(surplus).all():
+            runs.remove(session, run_id)
+
+
+def that_made(session: Session, run_number: int) -> Schedule | None:
+    return session.scalar(select(Schedule).join(DueTime).filter_by(run_number=run_number))
 
 
 def _overview(session: Session, schedule: Schedule) -> ScheduleOverview:

@@ -106,7 +106,7 @@ def _changes(of_all: Mapping[str, Any] | None, member: Member) -> dict[str, Any]
     return recorded({**(of_all or {}), **member.values}) or None
 
 
-def run_in_full(database: Database, sweep: Sweep, number: int) -> Run:
+def run_in_full(database: Database, sweep: Sweep, number: int, author: str | None = None) -> Run:
     """A member's run, which is queued now if it has none that may yet give a result."""
     with database.read() as session:
         if run := _usable_run(session, sweep, number):
@@ -122,6 +122,7 @@ def run_in_full(database: Database, sweep: Sweep, number: int) -> Run:
         sweep.revision,
         time_limit=block.time_limit,
         changes=_changes(sweep.changes, member),
+        submitted_by=author,
     )
     with database.write() as session:
         _find(session, sweep.id, lock=True)

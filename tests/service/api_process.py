@@ -23,11 +23,12 @@ class Api:
 
 
 @contextmanager
-def running_api(home, redis_url, **settings):
+def running_api(home, redis_url, within=(), **settings):
+    """`within` is a command that runs the rest of its arguments."""
     with (
         (home / "api.log").open("w") as log,
         subprocess.Popen(
-            [*ROADWAVE, "api", "--port", "0"],
+            [*within, *ROADWAVE, "api", "--port", "0"],
             env=environment(ROADWAVE_HOME=home, ROADWAVE_REDIS_URL=redis_url, **settings),
             stdout=subprocess.PIPE,
             stderr=log,

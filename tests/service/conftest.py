@@ -55,7 +55,7 @@ def serve():
                 greeting = process.stdout.readline()
                 assert greeting.startswith("Listening on http://127.0.0.1:")
                 url = greeting.split()[-1]
-                with Client(url) as client:
+                with Client(url, settings.get("ROADWAVE_TOKEN")) as client:
                     yield Service(process, url, client)
             finally:
                 with suppress(ProcessLookupError):

@@ -1,10 +1,11 @@
 """A corridor and mornings of counts on it, for the tests of forecasts in the service."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from roadwave.service.store.forecasts.counts import StationCount
 from tests.builders import road, scenario
 
 ZONE = "Europe/Paris"
@@ -36,6 +37,17 @@ def morning(day=27, since="03:00", until="11:00"):
                 measured = {"flow_veh_h": flow, "speed_km_h": speed}
                 rows.append({"station": station, "time": time, "interval_s": 300, **measured})
     return rows
+
+
+def as_counts(rows):
+    """Such rows for the store."""
+
+    def stored(row):
+        start = row["time"].astimezone(UTC)
+        values = row["flow_veh_h"], row["speed_km_h"], row.get("observed_share", 1)
+        return StationCount(start, row["station"], start + timedelta(minutes=5), *values)
+
+    return list(map(stored, rows))
 
 
 def earlier_mornings():

@@ -72,12 +72,16 @@ def running_postgres():
 class Redis:
     """Keeps nothing, so a restart wipes it."""
 
-    def __init__(self):
-        self.port = free_port()
-        self.url = f"redis://127.0.0.1:{self.port}/0"
+    def __init__(self, certificate=None):
+        """`certificate` is a file that also holds the key, for TLS."""
+        self.port, self.options = (port := free_port()), ["--port", str(port)]
+        self.url = f"{'rediss' if certificate else 'redis'}://127.0.0.1:{port}/0"
+        if certificate:
+            self.options = ["--port", "0", "--tls-port", str(port), "--tls-auth-clients", "no"]
+            self.options += ["--tls-cert-file", certificate, "--tls-key-file", certificate]
 
     def start(self):
-        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        command = ["redis-server", "--bind", "127.0.0.1", *self.options, "--save", ""]
         self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         eventually(self._listens)
 
@@ -91,10 +95,10 @@ class Redis:
 
 
 @contextmanager
-def running_redis():
+def running_redis(certificate=None):
     if not shutil.which("redis-server"):
         pytest.skip("needs Redis (Debian's package redis-server)")
-    server = Redis()
+    server = Redis(certificate)
     server.start()
     try:
         yield server

@@ -1,7 +1,8 @@
-"""A browser's proof that it was given the token: a date of expiry, signed with the token."""
+"""A browser's proof that it was given a token: a signed date of expiry, and the token's name."""
 
 import hmac
 import time
+from urllib.parse import quote, unquote
 
 from fastapi import Request, Response
 
@@ -10,26 +11,33 @@ from roadwave.network.common.units import DAY
 _LIFETIME_S = 7 * int(DAY)
 
 
-def grant(request: Request, response: Response, token: str) -> None:
-    _set(request, response, signed(int(time.time()) + _LIFETIME_S, token), _LIFETIME_S)
+def grant(request: Request, response: Response, key: str, name: str | None) -> None:
+    """Without a `name`, the token is the service's own."""
+    proof = signed(int(time.time()) + _LIFETIME_S, key)
+    _set(request, response, f"{proof}~{quote(name, safe='')}" if name else proof, _LIFETIME_S)
 
 
 def withdraw(request: Request, response: Response) -> None:
     _set(request, response, "", 0)
 
 
-def is_valid(request: Request, token: str) -> bool:
-    given = request.cookies.get(_name(request), "")
+def claimed_name(request: Request) -> str:
+    """It proves nothing, but says which key to check the cookie with."""
+    return unquote(request.cookies.get(_name(request), "").partition("~")[2])
+
+
+def is_valid(request: Request, key: str) -> bool:
+    given = request.cookies.get(_name(request), "").partition("~")[0]
     try:
         expiry = int(given.partition(".")[0])
     except ValueError:
         return False
-    genuine = hmac.compare_digest(given.encode(), signed(expiry, token).encode())
+    genuine = hmac.compare_digest(given.encode(), signed(expiry, key).encode())
     return genuine and time.time() < expiry
 
 
-def signed(expiry: int, token: str) -> str:
-    signature = hmac.digest(token.encode(), f"signed in until {expiry}".encode(), "sha256")
+def signed(expiry: int, key: str) -> str:
+    signature = hmac.digest(key.encode(), f"signed in until {expiry}".encode(), "sha256")
     return f"{expiry}.{signature.hex()}"
 
 

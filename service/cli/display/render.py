@@ -164,8 +164,9 @@ def run(
     bottlenecks: Table | None = None,
     facility_rows: "FacilityRows | None" = None,
 ) -> None:
+    by = f" by {printable(record['submitted_by'])}" if record.get("submitted_by") else ""
     typer.echo(
-        f"Run {record['id']}: {status(record)}, submitted {local_time(record['created_at'])}"
+        f"Run {record['id']}: {status(record)}, submitted {local_time(record['created_at'])}{by}"
     )
     if changes := changes_line(record["changes"]):
         typer.echo(f"With {printable(changes)}")

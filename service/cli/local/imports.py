@@ -103,7 +103,7 @@ def import_(
     duration: Annotated[
         str | None,
         typer.Option(
-            metavar="TIME", help="Such as 8h. Also the period of trips.", rich_help_panel=_COUNTS
+            metavar="TIME", help="Such as 8h. Also for trips and SUMO.", rich_help_panel=_COUNTS
         ),
     ] = None,
     timezone: Annotated[

@@ -51,7 +51,10 @@ def add(
         typer.Option(metavar="D", help="Start a forecast this long before; by default 15 min."),
     ] = None,
     keep: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Delete all but its last N runs.")
+        int | None, typer.Option(min=1, metavar="N", help="Delete all but its last N results.")
+    ] = None,
+    alert: Annotated[
+        str | None, typer.Option(metavar="RULE", help="Alert when, say, 'delay_hours > 500'.")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -67,8 +70,21 @@ def add(
             forecast=forecast,
             warm_up=warm_up,
             keep=keep,
+            alert=alert,
         )
     (render.as_json if as_json else _state)(added)
+
+
+@app.command()
+def watch(
+    name: ScheduleName,
+    rule: Annotated[str, typer.Argument(metavar="RULE", help="'delay_hours > 500', or off.")],
+    as_json: Json = False,
+) -> None:
+    """Change what a schedule raises an alert for."""
+    with Client() as client:
+        changed = client.watch_schedule(name, None if rule == "off" else rule)
+    (render.as_json if as_json else _describe)(changed)
 
 
 @app.command("list")
@@ -191,6 +207,8 @@ def _describe(schedule: Mapping[str, Any]) -> None:
         *period,
         ("Runs kept", str(schedule["keep"] or "all")),
     ]
+    if schedule["alert"]:
+        rows.append(("Alert", schedule["alert"] + (", as now" if schedule["alerting"] else "")))
     typer.echo(aligned(rows, "<<"))
 
 

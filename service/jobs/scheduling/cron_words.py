@@ -6,6 +6,7 @@ from itertools import pairwise
 from cronsim import CronSim
 
 from roadwave.network.common.wording import listed
+from roadwave.service.jobs.scheduling.weekdays import unwrapped
 
 _MOST_TIMES_LISTED, _MOST_SPANS_LISTED = 4, 3
 _MINUTES_IN_A_DAY = 24 * 60
@@ -31,7 +32,7 @@ def in_words(cron: str) -> str:
 
 
 def _parsed(cron: str) -> CronSim:
-    return CronSim(cron, datetime.now(UTC))
+    return CronSim(unwrapped(cron), datetime.now(UTC))
 
 
 def _times(minutes: list[int]) -> str:

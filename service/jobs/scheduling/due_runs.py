@@ -53,5 +53,6 @@ class DueRun:
         if self.forecast:
             records.order(session, self.schedule.number, run.number, self.forecast)
         entry.outcome, entry.run_number = outcome, run.number
+        entry.judged = outcome is Outcome.REPLAYED  # the past raises no alert
         entry.reason = "\n".join(self.warnings) or None
         return run

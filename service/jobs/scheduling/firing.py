@@ -1,17 +1,21 @@
 """Turn due times into runs."""
 
 import logging
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from itertools import islice, takewhile
+from typing import Any
 
 from roadwave.network.common.errors import Problem, ScenarioError
-from roadwave.service.common.errors import RequestError
+from roadwave.service.common.errors import DiskFullError, RequestError
 from roadwave.service.jobs.queue import RunQueue
 from roadwave.service.jobs.scheduling.due_runs import DueRun
+from roadwave.service.jobs.scheduling.thresholds import Threshold
 from roadwave.service.jobs.scheduling.timetable import Timetable
 from roadwave.service.store import scenarios, schedules
 from roadwave.service.store.database import Database
 from roadwave.service.store.models import DueTime, Outcome, Schedule
+from roadwave.service.store.operations import disk
 
 MAX_MISSED = 1000
 """How many missed times of one outage get a row each."""
@@ -32,6 +36,7 @@ def add(database: Database, schedule: Schedule, now: datetime) -> None:
     due = schedule.next_due_at = timetable.first_after(now)
     schedule.created_at = now
     revision = scenarios.newest(database, schedule.scenario_id)
+    _check_alert(schedule, revision.document)
     for _ in range(_TRIAL_DAYS):
         try:
             DueRun.prepare(database, schedule, revision, due)
@@ -42,6 +47,20 @@ def add(database: Database, schedule: Schedule, now: datetime) -> None:
             ) from None
         due = timetable.first_of_a_later_day(due)
     schedules.add(database, schedule)
+
+
+def watch(database: Database, name: str, alert: str | None) -> None:
+    """Change what a schedule watches for. An alert that is raised clears by the new threshold."""
+    revision = scenarios.newest(database, schedules.get(database, name).schedule.scenario_id)
+    with database.write() as session:
+        schedule = schedules.find(session, name, lock=True)
+        schedule.alert, schedule.alerting = alert, schedule.alerting and alert is not None
+        _check_alert(schedule, revision.document)
+
+
+def _check_alert(schedule: Schedule, document: Mapping[str, Any]) -> None:
+    if schedule.alert is not None:
+        Threshold.read(schedule.alert).check(document, forecasts=bool(schedule.forecast_horizon))
 
 
 def resume(database: Database, name: str, now: datetime) -> None:
@@ -73,7 +92,10 @@ def _fire(database: Database, queue: RunQueue, schedule: Schedule, now: datetime
     revision = scenarios.newest(database, schedule.scenario_id)
     prepared = None
     try:
+        disk.require_room(database)
         prepared = DueRun.prepare(database, schedule, revision, due)
+    except DiskFullError as error:
+        entry.outcome, entry.reason = Outcome.ERROR, str(error)
     except (ScenarioError, RequestError) as error:
         entry.outcome, entry.reason = Outcome.ERROR, f"revision {revision.number}: {error}"
 
@@ -86,13 +108,13 @@ def _fire(database: Database, queue: RunQueue, schedule: Schedule, now: datetime
         elif prepared is not None:
             run = prepared.add(session, entry, Outcome.FIRED)
         session.add_all([*missed, entry])
+        schedules.prune(session, schedule)
 
     if run is None:
         _log.warning("schedule %r made no run at %s: %r", schedule.name, due, entry.reason)
         return
     queue.publish(run)
     _log.info("schedule %r queued run %s", schedule.name, run.id)
-    schedules.prune(database, schedule)
 
 
 def _missed(number: int, timetable: Timetable, first: datetime, latest: datetime) -> list[DueTime]:

@@ -11,6 +11,7 @@ from roadwave.service.jobs.scheduling.timetable import Timetable
 from roadwave.service.store import scenarios, schedules
 from roadwave.service.store.database import Database
 from roadwave.service.store.models import Outcome, Schedule
+from roadwave.service.store.operations import disk
 
 MAX_REPLAYED = 1000
 """The most due times in the period of one replay."""
@@ -29,6 +30,7 @@ def replay(
     """
     timetable = Timetable(schedule.cron, schedule.timezone)
     times = _due_times(schedule, timetable, since, until)
+    disk.require_room(database)
     revision = scenarios.newest(database, schedule.scenario_id)
     for due in times[:_AT_ONCE]:
         with database.read() as session:

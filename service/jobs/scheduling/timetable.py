@@ -21,6 +21,7 @@ from roadwave.network.scenario import (
     parse_moment,
 )
 from roadwave.service.common.errors import RequestError, blaming
+from roadwave.service.jobs.scheduling.weekdays import unwrapped
 
 _DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
 _ON_A_DAY = re.compile(rf"(?:({'|'.join(_DAYS_AHEAD)})\s+)?(\d\d?:.*)")
@@ -43,7 +44,7 @@ class Timetable:
             if len(self.cron.split()) != 5:  # cronsim would take a sixth, for seconds
                 raise CronSimError("it needs five fields")
             # Inside an hour that the clocks repeat, cronsim may begin with a time that is past.
-            times = (due.astimezone(UTC) for due in CronSim(self.cron, local))
+            times = (due.astimezone(UTC) for due in CronSim(unwrapped(self.cron), local))
             return next(due for due in times if due > moment)
         except CronSimError as error:
             cause = (

@@ -11,9 +11,8 @@ from roadwave.network.views import ForecastView, forecast_context, scores_contex
 from roadwave.service.api.schedules import DueRecord
 from roadwave.service.common.status import Status
 from roadwave.service.jobs.scheduling.timetable import Timetable
-from roadwave.service.store import counts
 from roadwave.service.store.database import Database
-from roadwave.service.store.forecasts import by_schedule
+from roadwave.service.store.forecasts import by_schedule, counts
 from roadwave.service.store.forecasts.records import NOT_MADE
 from roadwave.service.store.models import Outcome, Schedule
 from roadwave.solver.arrays import Floats

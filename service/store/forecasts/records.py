@@ -149,9 +149,22 @@ def expire(database: Database, now: datetime) -> None:
             if whole:
                 session.execute(delete(row).filter_by(number=number))
             else:
-                emptied = update(row).values(summary=None, document_hash=None)
-                session.execute(emptied.filter_by(number=number))
-                for model in dict.fromkeys(table.rows for table in FORECAST_TABLES.values()):
-                    session.execute(delete(model).filter_by(forecast_number=number))
+                _empty(session, number)
             if document_hash is not None:
                 documents.forget_if_unused(session, document_hash)
+
+
+def expire_with(session: Session, run_number: int) -> None:
+    """Keep only the scores of a run's forecast."""
+    own = select(StoredForecast.number, StoredForecast.document_hash)
+    for number, document_hash in session.execute(own.filter_by(run_number=run_number)).all():
+        _empty(session, number)
+        if document_hash is not None:
+            documents.forget_if_unused(session, document_hash)
+
+
+def _empty(session: Session, number: int) -> None:
+    emptied = update(StoredForecast).values(summary=None, document_hash=None)
+    session.execute(emptied.filter_by(number=number))
+    for model in dict.fromkeys(table.rows for table in FORECAST_TABLES.values()):
+        session.execute(delete(model).filter_by(forecast_number=number))

@@ -17,13 +17,16 @@ from roadwave.service.store.models.columns import (
 from roadwave.service.store.models.counts import Count
 from roadwave.service.store.models.forecasts import ForecastScore, StoredForecast
 from roadwave.service.store.models.measures import RouteDeparture, StoredBottleneck, StoredRoute
+from roadwave.service.store.models.operations import Alert, AlertKind, Identity, Token
 from roadwave.service.store.models.runs import (
     Arrays,
     Base,
     Document,
+    Expired,
     Job,
     RoadInterval,
     Run,
+    RunPart,
     StoredRoad,
     Totals,
 )
@@ -47,13 +50,17 @@ __all__ = [
     "ROUTES",
     "SEGMENTS",
     "TOTALS",
+    "Alert",
+    "AlertKind",
     "Arrays",
     "AssignedFlow",
     "Base",
     "Count",
     "Document",
     "DueTime",
+    "Expired",
     "ForecastScore",
+    "Identity",
     "IntervalTable",
     "Job",
     "OdTime",
@@ -62,6 +69,7 @@ __all__ = [
     "RoadInterval",
     "RouteDeparture",
     "Run",
+    "RunPart",
     "SavedScenario",
     "Schedule",
     "StoredBottleneck",
@@ -72,6 +80,7 @@ __all__ = [
     "Sweep",
     "SweepBlock",
     "SweepMember",
+    "Token",
     "Totals",
     "arrays",
     "columns",

@@ -1,6 +1,7 @@
 """The tables of runs, their scenarios and their results by road, and the base of all tables."""
 
 from datetime import UTC, datetime
+from enum import IntEnum
 from typing import Any, ClassVar
 
 from sqlalchemy import (
@@ -93,6 +94,15 @@ class Job(Base):
     """From preparing its scenario, as for a forecast. They come first in a summary's warnings."""
 
 
+class Expired(IntEnum):
+    """How much of a run retention has removed. Each step includes those before it."""
+
+    NOTHING = 0
+    FIELDS = 1
+    ROWS = 2
+    SCENARIOS = 3
+
+
 class Run(Job):
     __tablename__ = "runs"
     __table_args__ = (
@@ -101,6 +111,7 @@ class Run(Job):
         Index(None, "schedule", "number"),
         Index(None, "status", "number"),
         Index(None, "idempotency_key", unique=True),
+        Index(None, "expired", "finished_at"),
     )
 
     scenario: Mapped[str]
@@ -116,6 +127,9 @@ class Run(Job):
     """Of the request that used the key, so that another one with the same key can be refused."""
     changes: Mapped[dict[str, Any] | None]
     """What was set for this run, by path. Its document already has them applied."""
+    submitted_by: Mapped[str | None]
+    """The name of a token. None for a schedule's run, and where the service has no token."""
+    expired: Mapped[int] = mapped_column(server_default="0")
 
 
 class RunPart(Base):

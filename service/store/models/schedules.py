@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, false, true
 from sqlalchemy.orm import Mapped, mapped_column
 
 from roadwave.service.store.models.runs import Base, Document, Run
@@ -51,6 +51,9 @@ class Schedule(Base):
     next_due_at: Mapped[datetime | None] = mapped_column(index=True)
     """The first due time that is not in the history yet. None while the schedule is paused."""
     created_at: Mapped[datetime]
+    alert: Mapped[str | None]
+    """What it watches for, such as `delay_hours > 500`."""
+    alerting: Mapped[bool] = mapped_column(server_default=false())
 
 
 class Outcome(StrEnum):
@@ -77,3 +80,5 @@ class DueTime(Base):
         ForeignKey(Run.number, ondelete="SET NULL"), index=True
     )
     """The run that was fired, for as long as it is kept."""
+    judged: Mapped[bool] = mapped_column(default=False, server_default=true(), index=True)
+    """Whether any alert that it gives rise to has been made."""

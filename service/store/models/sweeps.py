@@ -33,6 +33,7 @@ class Sweep(Base):
     """Whether its members are solved in blocks, and have no run until one is asked for."""
     changes: Mapped[dict[str, Any] | None]
     """What was set for all members, by path."""
+    submitted_by: Mapped[str | None]
 
 
 class SweepBlock(Job):

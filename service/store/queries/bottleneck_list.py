@@ -14,11 +14,11 @@ from roadwave.service.store.queries.paging import (
     by_column,
     page_of,
     page_rows,
-    reading,
     summary_of,
 )
 from roadwave.service.store.queries.series import positions_of
 from roadwave.service.store.queries.windows import QueryWindow
+from roadwave.service.store.runs import reading
 
 
 def bottlenecks(

@@ -7,16 +7,16 @@ from numpy.typing import NDArray
 
 from roadwave.network.common.measures import column_name
 from roadwave.service.store.database import Database
-from roadwave.service.store.models import Run, arrays
+from roadwave.service.store.models import Expired, Run, arrays
 from roadwave.service.store.queries.paging import (
     Page,
     check_ids,
     page_of,
     page_rows,
-    reading,
     summary_of,
 )
 from roadwave.service.store.queries.windows import QueryWindow, stretch
+from roadwave.service.store.runs import reading
 
 
 def field(
@@ -32,7 +32,7 @@ def field(
     """Mean density and speed, by cell and then by time."""
     summary = summary_of(run)
     units, chosen_intervals = summary["units"], window.intervals(summary)
-    with reading(database, run) as session:
+    with reading(database, run, Expired.FIELDS) as session:
         axes = arrays.read(session, run.number, "field")
         chosen_cells = _cells(run, axes, only, between)
         rows, following = page_rows(len(chosen_cells) * len(chosen_intervals), limit, cursor)
@@ -58,7 +58,7 @@ def final(
 ) -> Page:
     """The rows of final.csv."""
     summary = summary_of(run)
-    with reading(database, run) as session:
+    with reading(database, run, Expired.FIELDS) as session:
         state = arrays.read(session, run.number, "final")
     chosen = _cells(run, state, only, between)
     rows, following = page_rows(len(chosen), limit, cursor)

@@ -24,11 +24,11 @@ from roadwave.service.store.queries.paging import (
     by_column,
     page_of,
     page_rows,
-    reading,
     summary_of,
 )
 from roadwave.service.store.queries.series import in_order, merged, positions_of
 from roadwave.service.store.queries.windows import QueryWindow
+from roadwave.service.store.runs import reading
 
 
 def _table(

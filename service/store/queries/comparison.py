@@ -18,8 +18,9 @@ from roadwave.service.common.comparisons import MOST_RUNS, run_names
 from roadwave.service.common.errors import RequestError
 from roadwave.service.store.database import Database
 from roadwave.service.store.models import TOTALS, RoadInterval, Run, StoredRoad
-from roadwave.service.store.queries.paging import reading, summary_of
+from roadwave.service.store.queries.paging import summary_of
 from roadwave.service.store.queries.series import flush_to_zero
+from roadwave.service.store.runs import reading
 
 Measures = Mapping[str, float | None]
 

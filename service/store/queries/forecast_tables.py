@@ -13,8 +13,9 @@ from roadwave.service.common.errors import ConflictError
 from roadwave.service.store.database import Database
 from roadwave.service.store.forecasts.records import read_table
 from roadwave.service.store.models import FORECAST_TABLES, DueTime, Run, Schedule, StoredForecast
-from roadwave.service.store.queries.paging import Page, check_ids, page_rows, reading, summary_of
+from roadwave.service.store.queries.paging import Page, check_ids, page_rows, summary_of
 from roadwave.service.store.queries.windows import QueryWindow
+from roadwave.service.store.runs import reading
 
 
 def _page(

@@ -1,18 +1,13 @@
 """What the queries share. Results never change, so a cursor is simply the number of a row."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
-
 from roadwave.network.common.measures import column_name
 from roadwave.network.scenario import Clock
-from roadwave.service.common.errors import ConflictError, NotFoundError, RequestError
+from roadwave.service.common.errors import ConflictError, RequestError
 from roadwave.service.common.status import Status
-from roadwave.service.store.database import Database
 from roadwave.service.store.models import Run
 
 _CURSOR_DIGITS = 18
@@ -42,18 +37,6 @@ def summary_of(run: Run) -> dict[str, Any]:
 
 def clock_of(summary: Mapping[str, Any]) -> Clock:
     return Clock(summary["start"], summary["timezone"], summary["duration_s"])
-
-
-@contextmanager
-def reading(database: Database, run: Run) -> Iterator[Session]:
-    """A session for a run's results, after checking that the run still exists.
-
-    It may be deleted between two pages, and SQLite may then give its number to another run.
-    """
-    with database.read() as session:
-        if session.scalar(select(Run.number).filter_by(id=run.id)) is None:
-            raise NotFoundError.about("", f"run {run.id} has been deleted")
-        yield session
 
 
 def check_ids(

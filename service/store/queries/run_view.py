@@ -11,13 +11,14 @@ from roadwave.network.scenario import load
 from roadwave.network.views import RunView
 from roadwave.service.store import queries, runs
 from roadwave.service.store.database import Database
-from roadwave.service.store.models import Run, arrays
-from roadwave.service.store.queries.paging import reading, summary_of
+from roadwave.service.store.models import Expired, Run, arrays
+from roadwave.service.store.queries.paging import summary_of
+from roadwave.service.store.runs import reading
 
 
 def field_of(database: Database, run: Run) -> Mapping[str, NDArray[Any]]:
     units = summary_of(run)["units"]
-    with reading(database, run) as session:
+    with reading(database, run, Expired.FIELDS) as session:
         return arrays.whole_field(session, run.number, units)
 
 

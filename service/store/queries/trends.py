@@ -36,7 +36,7 @@ def trend(
     cursor: datetime | None = None,
 ) -> tuple[list[TrendPoint], datetime | None]:
     """A page of succeeded runs, oldest first, and the cursor of the next page if there is one."""
-    value = _of_all_roads(measure) if road is None else _of_one_road(measure, road)
+    value = column_of(measure, road)
     with database.read() as session:
         succeeded = (
             select(DueTime.due_at, Run.summary["start"].as_string(), Run.id, Run.revision, value)
@@ -58,12 +58,17 @@ def trend(
     return found[:limit], found[limit].due_at if len(found) > limit else None
 
 
+def column_of(measure: MeasureName, road: str | None) -> SQLColumnExpression[Any]:
+    """For a query of runs and their totals."""
+    return _of_all_roads(measure) if road is None else _of_one_road(measure, road)
+
+
 def _of_all_roads(measure: MeasureName) -> SQLColumnExpression[Any]:
     return _pick(measure, {name: getattr(Totals, stored) for stored, name in TOTALS.items()})
 
 
 def _of_one_road(measure: MeasureName, road: str) -> SQLColumnExpression[Any]:
-    """NULL for a run whose revision does not have the road."""
+    """NULL for a run whose revision does not have the road, or whose rows have expired."""
     sums = {name: func.sum(getattr(RoadInterval, stored)) for stored, name in TOTALS.items()}
     return (
         select(_pick(measure, sums))

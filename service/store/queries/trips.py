@@ -25,11 +25,11 @@ from roadwave.service.store.queries.paging import (
     check_ids,
     page_of,
     page_rows,
-    reading,
     summary_of,
 )
 from roadwave.service.store.queries.series import flush_to_zero, positions_of
 from roadwave.service.store.queries.windows import QueryWindow
+from roadwave.service.store.runs import reading
 
 
 def destinations(

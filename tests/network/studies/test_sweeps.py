@@ -5,6 +5,7 @@ from statistics import mean, median, stdev, variance
 import pytest
 
 from roadwave.network.common.errors import ScenarioError
+from roadwave.network.common.table import write_csv
 from roadwave.network.scenario import load
 from roadwave.network.studies.sweeps import members, tables
 from roadwave.network.studies.sweeps.days import RandomDays
@@ -122,6 +123,11 @@ def test_reliability_by_hand():
     assert row["planning_time_index"] == pytest.approx(3.75)
     assert row["buffer_index"] == pytest.approx(300 / mean_s - 1)
     assert tables.reliability([], free_flow=80)["p95_s"] is None
+
+
+def test_text_is_quoted_against_any_delimiter():
+    write_csv(file := io.StringIO(), "abcd", [{"a": "x;=1+1", "b": "y\t@z", "c": '1,"', "d": -2.5}])
+    assert file.getvalue() == 'a,b,c,d\r\n"x;=1+1","y\t@z","1,""",-2.5\r\n'
 
 
 def test_text_stays_text_in_csv():

@@ -24,7 +24,7 @@ def test_every_route_but_health_needs_the_token_and_says_so_in_openapi(guarded):
     validate(description)
     assert description["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
     assert "security" not in description["paths"].pop("/healthz")["get"]
-    assert guarded.http.get("/healthz").json() == {"database": True, "redis": False}
+    assert guarded.http.get("/healthz").json() == {"database": True, "redis": False, "disk": True}
 
     assert {"/metrics", "/api/v1/runs"} < set(description["paths"])
     for path, operations in description["paths"].items():

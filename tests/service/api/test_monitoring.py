@@ -66,7 +66,10 @@ def test_a_database_outage_answers_503_and_passes(tmp_path):
                 assert "database is unavailable" in fault(response)[2]
                 assert response.headers["Retry-After"] == "5"
             health = api.http.get("/healthz")
-            assert (health.status_code, health.json()) == (503, {"database": False, "redis": True})
+            assert (health.status_code, health.json()) == (
+                503,
+                {"database": False, "redis": True, "disk": True},
+            )
             with Client(api.url) as client, pytest.raises(ServiceError, match="is unavailable"):
                 client.runs()
             postgres.start()

@@ -11,9 +11,10 @@ import pytest
 
 from roadwave.service.common.errors import RequestError
 from roadwave.service.common.settings import Settings
-from roadwave.service.store import counts, schedules
-from roadwave.service.store.counts import CountFilter, StationCount
+from roadwave.service.store import schedules
 from roadwave.service.store.database import Database
+from roadwave.service.store.forecasts import counts
+from roadwave.service.store.forecasts.counts import CountFilter, StationCount
 from tests.builders import road, scenario
 from tests.service.servers import eventually
 

@@ -22,12 +22,19 @@ from roadwave.service.jobs.scheduling.replay import replay
 from roadwave.service.jobs.scoring import score_outdated
 from roadwave.service.jobs.solve import solve
 from roadwave.service.pages.figures.forecast import freshness, unanswered
-from roadwave.service.store import claims, counts, queries, runs, scenarios, schedules
-from roadwave.service.store.counts import StationCount
-from roadwave.service.store.forecasts import by_schedule, records, scores
+from roadwave.service.store import claims, queries, runs, scenarios, schedules
+from roadwave.service.store.forecasts import by_schedule, counts, records, scores
 from roadwave.service.store.models import Schedule
 from roadwave.service.store.queries import QueryWindow
-from tests.service.mornings import CORRIDOR, STATIONS, ZONE, at, earlier_mornings, morning
+from tests.service.mornings import (
+    CORRIDOR,
+    STATIONS,
+    ZONE,
+    as_counts,
+    at,
+    earlier_mornings,
+    morning,
+)
 from tests.service.servers import running_redis
 from tests.surveys import write_table
 
@@ -56,12 +63,7 @@ class Service:
         self.feed(earlier_mornings() + morning(until="07:00"))
 
     def feed(self, rows, **changes):
-        def stored(row):
-            start = row["time"].astimezone(UTC)
-            values = row["flow_veh_h"], row["speed_km_h"], row.get("observed_share", 1)
-            return StationCount(start, row["station"], start + timedelta(minutes=5), *values)
-
-        counts.add(self.database, [stored(row | changes) for row in rows])
+        counts.add(self.database, as_counts(row | changes for row in rows))
 
     def add(self, name="s", now="06:50", **more):
         settings = {"scenario_id": "corridor", "cron": "*/15 * * * *", "timezone": ZONE}

@@ -165,6 +165,33 @@ def test_keep_deletes_only_the_schedules_own_older_runs(service, database):
     assert [run.id for run in service.runs()] == [of_a_namesake.id, *(entry.run for entry in kept)]
 
 
+def test_failures_push_out_no_result(service, database):
+    service.add("0 * * * *", keep=2)
+    service.tick("01-06 01:00", "01-06 02:00")
+    for hour in 3, 4, 5:
+        service.tick(f"01-06 0{hour}:00", finish=False)
+        attempts.claim(database, service.history()[-1].run).fail("no")
+    service.tick("01-06 06:00", finish=False)
+    kept = ["succeeded", "succeeded", None, "failed", "failed", "queued"]
+    assert [entry.status for entry in service.history()] == kept
+
+
+@pytest.mark.parametrize(
+    ("cron", "days"),
+    [
+        ("15 10 * * sat-sun", [11, 12, 18]),
+        ("15 10 * * wed,FRI-1", [6, 8, 10, 11, 12, 13, 15, 17, 18]),
+        ("15 10 * * fri-mon/2", [10, 12, 17]),
+        ("15 10 */2 * mon", [13]),  # a day that starts with * must hold too
+        ("15 10 1-31/8 * mon", [6, 9, 13, 17]),
+    ],
+)
+def test_days_of_the_week(service, cron, days):
+    service.add(cron)  # on Monday 6 January
+    service.tick("01-18 23:00", finish=False)
+    assert [entry.due_at.day for entry in service.history()] == days
+
+
 def test_a_window_that_is_invalid_on_a_later_day_is_refused(service):
     service.save(FORK_ON_WEEKDAYS)
     service.add("* 18 * * sun-thu", name="fine", window_start="tomorrow 05:00")

@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -184,13 +183,13 @@ def test_blocks_are_recovered_and_cancelled_like_runs(database, start):
     sweep = start(vary={"demand_scale": [0.1, 0.2, 0.3, 0.4]}, set=long, totals_only=True)
     first, hopeless, slow, _ = (block.id for block in claims.queued(database))
     orphan = sweep_blocks.claim(database, first)
-    claims.reclaim_silent(database, timedelta(0))
+    claims.reclaim(database, claims.heartbeats(database))
     solve_block(database, first)
     with pytest.raises(claims.SupersededError):
         orphan.succeed([])
     for _ in range(claims.MAX_LOST_ATTEMPTS):
         sweep_blocks.claim(database, hopeless)
-        claims.reclaim_silent(database, timedelta(0))
+        claims.reclaim(database, claims.heartbeats(database))
     sweep_blocks.claim(database, slow).beat(0.5)
     standing = sweeps.progress_of(database, sweep)
     assert (standing.status, standing.progress) == ("running", 2.5 / 4)

@@ -1,6 +1,7 @@
 """The Compose file is checked, and its commands are run, without a container engine."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -48,8 +49,14 @@ def test_no_secret_has_a_default(missing):
 def test_only_the_api_is_published_and_data_is_in_volumes(services):
     assert [name for name, service in services.items() if "ports" in service] == ["api"]
     assert services["postgres"]["volumes"] == ["postgres:/var/lib/postgresql/data:rw"]
-    assert services["redis"]["volumes"] == ["redis:/data:rw"]
     assert "container_name" not in services["worker"]  # which would rule out --scale
+
+
+def test_every_setting_reaches_the_parts(services):
+    read = re.findall(r'"(ROADWAVE_\w+)"', (ROOT / "service/common/settings.py").read_text())
+    wanted = set(read) - {"ROADWAVE_HOME", "ROADWAVE_URL", "ROADWAVE_TOKEN"}
+    for name in ("api", "scheduler", "worker"):
+        assert wanted <= set(services[name]["environment"])
 
 
 class Container:
@@ -130,7 +137,7 @@ def test_the_commands_of_the_file_solve_a_run(services, postgres, tmp_path):
 
     assert run["vehicles"]["demanded"] == pytest.approx(100)  # 600 veh/h for 10 min
     assert f"run={run['id']}" in (tmp_path / "worker/log").read_text()
-    assert list((tmp_path / "redis").rglob("*.aof"))
+    assert not list((tmp_path / "redis").rglob("*.aof"))  # which could be damaged
     for name in ("api", "scheduler", "worker"):
         log = (tmp_path / name / "log").read_text()
         assert not [secret for secret in SECRETS.values() if secret in log]

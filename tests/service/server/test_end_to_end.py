@@ -45,7 +45,7 @@ def test_runs_through_one_service(serve, roadwave, cases, tmp_path, subtests):
             return roadwave(*arguments, ROADWAVE_URL=service.url)
 
         with subtests.test("health and description"):
-            assert http.get("/healthz").json() == {"database": True, "redis": True}
+            assert http.get("/healthz").json() == {"database": True, "redis": True, "disk": True}
             assert "/api/v1/runs/{run_id}/roads" in http.get("/openapi.json").json()["paths"]
 
         with subtests.test("bad requests name the field and store nothing"):
@@ -223,7 +223,10 @@ def test_the_installed_redis_is_used_and_may_freeze(serve, tmp_path):
             accepted = service.client.submit(QUIET_ROAD)
         finally:
             redis.resume()
-        assert (health.status_code, health.json()) == (503, {"database": True, "redis": False})
+        assert (health.status_code, health.json()) == (
+            503,
+            {"database": True, "redis": False, "disk": True},
+        )
         assert accepted["status"] == "queued"
         assert service.client.wait(accepted["id"], timeout=200)["attempt"] == 1
 

@@ -2,13 +2,20 @@
 
 import os
 import signal
-from contextlib import suppress
+import time
+from contextlib import closing, suppress
 
 import psutil
 import pytest
+from sqlalchemy import text
 
 import roadwave as local
 from roadwave.service.common.errors import RunFailedError
+from roadwave.service.common.settings import Settings
+from roadwave.service.store import attempts, runs
+from roadwave.service.store.database import Database
+from tests.commands import ROADWAVE, running
+from tests.service.api_process import SCENARIO
 from tests.service.servers import eventually, running_postgres, running_redis
 
 SLOW = {"numerics.cell_length": "2 m"}
@@ -38,11 +45,11 @@ def assert_undisturbed(lane_drop):
 def worker_of(client, run_id, attempt=1):
     """The process that runs this attempt, once there is one."""
 
-    def running():
+    def worker():
         run = client.run(run_id)
         return (run["status"], run["attempt"]) == ("running", attempt) and run["worker"]
 
-    return psutil.Process(int(eventually(running).rpartition(":")[2]))
+    return psutil.Process(int(eventually(worker).rpartition(":")[2]))
 
 
 def one_running_and_one_queued(client, scenario):
@@ -131,6 +138,34 @@ def test_postgresql_restarts(serve, tmp_path, lane_drop, assert_undisturbed):
         eventually(lambda: "missed a heartbeat" in (tmp_path / "worker.log").read_text())
         postgres.start()
         assert_undisturbed(service.client, slow, quick)
+
+
+def test_a_long_outage_of_the_database_takes_no_run_away(database_url, tmp_path):
+    """The test is the worker, whose first heartbeat comes a second after the database is back."""
+    with (
+        running_redis() as redis,
+        closing(Database.open(Settings(tmp_path, database_url))) as database,
+    ):
+        attempt = attempts.claim(database, runs.create(database, local.load(SCENARIO)).id)
+        settings = {"ROADWAVE_DATABASE_URL": database_url, "ROADWAVE_REDIS_URL": redis.url}
+        with running([*ROADWAVE, "scheduler"], tmp_path, ROADWAVE_LOST_AFTER="3 s", **settings):
+            eventually(lambda: attempt.beat(0.1) or (tmp_path / "scheduler.alive").exists())
+            with database.write() as session:  # nobody else can write meanwhile
+                is_sqlite = database.engine.dialect.name == "sqlite"
+                session.execute(text("SELECT 1" if is_sqlite else "LOCK TABLE runs"))
+                time.sleep(5)
+            time.sleep(1)
+            attempt.beat(0.2)
+            assert runs.get(database, attempt.job_id).lost_attempts == 0
+            eventually(lambda: runs.get(database, attempt.job_id).status == "queued")
+
+
+def test_serve_starts_whatever_redis_left_behind(serve, tmp_path):
+    for binary in ("redis-server", "valkey-server"):
+        (folder := tmp_path / binary / "appendonlydir").mkdir(parents=True)
+        (folder / "appendonly.aof.manifest").write_text("damaged")
+    with serve(tmp_path) as service:
+        assert service.client.runs() == []
 
 
 def test_serve_is_killed(serve, database_url, tmp_path, lane_drop, assert_undisturbed):

@@ -35,6 +35,12 @@ CLIENT_COMMANDS = """
     schedule list
     schedule show yearly
     schedule trend yearly
+    schedule watch yearly 'delay_hours > 5'
+    alerts
+    storage
+    token add ann --role read
+    token list
+    token revoke ann
     schedule pause yearly
     schedule resume yearly
     schedule remove yearly
@@ -67,7 +73,7 @@ def test_the_list_has_every_command_that_uses_the_service():
 
 def test_a_service_and_its_clients(serve, cases, tmp_path, subtests):
     file = cases / "lane-drop.yaml"
-    with serve(tmp_path, NUMBA_DEBUG_CACHE=1, PYTHONUNBUFFERED=1) as service:
+    with serve(tmp_path, NUMBA_DEBUG_CACHE=1, PYTHONUNBUFFERED=1, ROADWAVE_TOKEN="t") as service:
         client = service.client
 
         with subtests.test("a worker has its kernels before its first run, and needs no others"):
@@ -95,7 +101,7 @@ def test_a_service_and_its_clients(serve, cases, tmp_path, subtests):
             lines = CLIENT_COMMANDS.format(**names).strip().splitlines()
             done = subprocess.run(
                 [sys.executable, "-c", ONE_AFTER_ANOTHER, json.dumps([*map(shlex.split, lines)])],
-                env=environment(ROADWAVE_URL=service.url),
+                env=environment(ROADWAVE_URL=service.url, ROADWAVE_TOKEN="t"),
                 cwd=tmp_path,
                 capture_output=True,
                 text=True,

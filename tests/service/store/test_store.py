@@ -52,8 +52,10 @@ def test_one_of_many_claims_wins(database, run_id):
 
 def test_a_superseded_attempt_can_write_nothing(database, run_id):
     first = attempts.claim(database, run_id)
-    assert claims.reclaim_silent(database, timedelta(hours=1)) == []
-    assert [run.id for run in claims.reclaim_silent(database, timedelta(0))] == [run_id]
+    earlier = claims.heartbeats(database)
+    first.beat(0.1)
+    assert claims.reclaim(database, earlier) == []
+    assert [run.id for run in claims.reclaim(database, claims.heartbeats(database))] == [run_id]
     attempts.claim(database, run_id).beat(0.25)
     for write, value in ((first.beat, 0.9), (first.fail, "late"), (first.succeed, result())):
         with pytest.raises(claims.SupersededError):
@@ -64,7 +66,7 @@ def test_a_superseded_attempt_can_write_nothing(database, run_id):
 
 
 def test_a_finished_run_is_never_run_again(database, solved):
-    assert claims.reclaim_silent(database, timedelta(0)) == []
+    assert claims.reclaim(database, claims.heartbeats(database)) == []
     assert attempts.claim(database, solved.id) is None
 
 
@@ -119,7 +121,9 @@ def test_restarts_of_the_service_use_up_no_attempts(database, run_id):
         attempts.claim(database, run_id)
         claims.release_all(database)
     attempts.claim(database, run_id)
-    assert [run.status for run in claims.reclaim_silent(database, timedelta(0))] == ["queued"]
+    assert [run.status for run in claims.reclaim(database, claims.heartbeats(database))] == [
+        "queued"
+    ]
 
 
 def test_racing_submissions_with_one_key_make_one_run(database):

@@ -155,6 +155,8 @@ def test_ctrl_c_keeps_the_best_so_far(tmp_path):
         stdout=subprocess.PIPE,
         stderr=terminal,
         start_new_session=True,
+        # A shell starts its background jobs with Ctrl-C ignored, and children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         os.close(terminal)
         shown = b""

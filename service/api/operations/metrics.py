@@ -1,6 +1,6 @@
 """Prometheus metrics, read from the database so that they cover every worker.
 
-All are gauges. Runs can be deleted, and Prometheus takes a counter that falls for a restart.
+None is a counter. Runs can be deleted, and Prometheus takes a counter that falls for a restart.
 """
 
 import math
@@ -15,9 +15,11 @@ from prometheus_client.core import GaugeHistogramMetricFamily, GaugeMetricFamily
 
 from roadwave.service.api.dependencies import AppDatabase
 from roadwave.service.store.database import Database
+from roadwave.service.store.operations import alerts, disk
 from roadwave.service.store.queries import read_activity
 
 _RECENT = timedelta(hours=24)
+_OUTCOMES = ("succeeded", "failed", "cancelled", "missed", "skipped", "error")
 _BOUNDS_S = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, math.inf)
 
 router = APIRouter()
@@ -63,3 +65,23 @@ class _Collector:
             list(zip(labels, activity.succeeded_within, strict=True)),
             activity.succeeded_seconds,
         )
+        yield from self._of_schedules(now)
+        space = disk.space(self.database)
+        yield GaugeMetricFamily("roadwave_database_bytes", "The database's size.", space.database)
+
+    def _of_schedules(self, now: datetime) -> Iterator[Metric]:
+        alerting = GaugeMetricFamily(
+            "roadwave_schedule_alerting", "1 while its threshold is passed.", labels=["schedule"]
+        )
+        due = GaugeMetricFamily(
+            "roadwave_schedule_due_times",
+            "What became of its due times in the last 24 hours.",
+            labels=["schedule", "outcome"],
+        )
+        for standing in alerts.standings(self.database, now - _RECENT):
+            alerting.add_metric([standing.name], standing.alerting)
+            for outcome in _OUTCOMES:
+                due.add_metric([standing.name, outcome], standing.outcomes.get(outcome, 0))
+        yield from (alerting, due)
+        unposted = alerts.unposted(self.database)
+        yield GaugeMetricFamily("roadwave_alerts_unposted", "Alerts still to be posted.", unposted)

@@ -1,0 +1,1 @@
+"""Routes for operators: health, metrics, alerts, tokens and storage."""

@@ -1,0 +1,1 @@
+"""What an operator looks after: users, alerts, the disk and retention."""
