@@ -17,13 +17,14 @@ from roadwave.service.common.errors import DiskFullError
 from roadwave.service.common.settings import solver_threads
 from roadwave.service.jobs import forecasts
 from roadwave.service.jobs.heartbeat import Heartbeat
-from roadwave.service.store import attempts, sweep_blocks
+from roadwave.service.store import attempts
 from roadwave.service.store.attempts import Attempt
 from roadwave.service.store.claims import Claim, SupersededError
 from roadwave.service.store.database import Database, is_disk_full
 from roadwave.service.store.forecasts.records import PackedForecast
 from roadwave.service.store.operations import disk
-from roadwave.service.store.sweep_blocks import BlockAttempt
+from roadwave.service.store.sweeps import blocks
+from roadwave.service.store.sweeps.blocks import BlockAttempt
 
 AnyClaim = TypeVar("AnyClaim", bound=Claim)
 
@@ -41,7 +42,7 @@ def solve(database: Database, run_id: str) -> bool:
 
 def solve_block(database: Database, block_id: str) -> bool:
     """Likewise for the members of a sweep's block, whose totals alone are stored."""
-    return _work_on(lambda: sweep_blocks.claim(database, block_id), _simulate_members)
+    return _work_on(lambda: blocks.claim(database, block_id), _simulate_members)
 
 
 def _work_on(
@@ -88,7 +89,7 @@ def _simulate(attempt: Attempt, heartbeat: Heartbeat) -> None:
 
 
 def _simulate_members(attempt: BlockAttempt, heartbeat: Heartbeat) -> None:
-    members = sweep_blocks.members_of(attempt.sweep, attempt.document)
+    members = blocks.members_of(attempt.sweep, attempt.document)
     solver, solved = MemberSolver(members, attempt.warnings), list[SolvedMember]()
     for index in attempt.indices:
         heartbeat.begin(len(solved), len(attempt.indices))

@@ -40,7 +40,7 @@ class Attempt(claims.Claim):
                 session.execute(entry.values(reason="\n".join(warnings)))
             if forecast:
                 records.add(session, run_number, forecast)
-            if self.is_scheduled and (schedule := schedules.that_made(session, run_number)):
+            if self.is_scheduled and (schedule := schedules.that_fired(session, run_number)):
                 schedules.prune(session, schedule)
 
 

@@ -166,8 +166,10 @@ def prune(session: Session, schedule: Schedule) -> None:
             runs.remove(session, run_id)
 
 
-def that_made(session: Session, run_number: int) -> Schedule | None:
-    return session.scalar(select(Schedule).join(DueTime).filter_by(run_number=run_number))
+def that_fired(session: Session, run_number: int) -> Schedule | None:
+    """None for a replay too, whose caller is still waiting for the run."""
+    fired = select(Schedule).join(DueTime).filter_by(run_number=run_number, outcome=Outcome.FIRED)
+    return session.scalar(fired)
 
 
 def _overview(session: Session, schedule: Schedule) -> ScheduleOverview:

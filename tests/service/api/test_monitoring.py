@@ -27,7 +27,7 @@ def scrape(api):
 
 def test_metrics_count_what_the_database_holds(tmp_path, database_url, database):
     with running_api(tmp_path, no_redis(tmp_path), ROADWAVE_DATABASE_URL=database_url) as api:
-        assert set(scrape(api).values()) == {0}
+        assert [name for name, value in scrape(api).items() if value] == [("database_bytes",)]
         for status, hours_ago, seconds in [
             ("queued", 30, 0),
             ("queued", 1, 0),

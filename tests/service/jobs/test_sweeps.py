@@ -16,10 +16,11 @@ from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.jobs.queue import RunQueue
 from roadwave.service.jobs.solve import solve, solve_block
 from roadwave.service.jobs.sweeps import SweepRequest, submit
-from roadwave.service.store import attempts, claims, runs, scenarios, sweep_blocks, sweeps
+from roadwave.service.store import attempts, claims, runs, scenarios, sweeps
 from roadwave.service.store.models.runs import Document, Run
 from roadwave.service.store.models.sweeps import Sweep, SweepMember
 from roadwave.service.store.queries import sweep_tables
+from roadwave.service.store.sweeps import blocks
 from tests.builders import CROWDING
 from tests.service.servers import running_redis
 
@@ -182,15 +183,15 @@ def test_blocks_are_recovered_and_cancelled_like_runs(database, start):
     long = {"duration": "50 h", "numerics.cell_length": "20 m"}
     sweep = start(vary={"demand_scale": [0.1, 0.2, 0.3, 0.4]}, set=long, totals_only=True)
     first, hopeless, slow, _ = (block.id for block in claims.queued(database))
-    orphan = sweep_blocks.claim(database, first)
+    orphan = blocks.claim(database, first)
     claims.reclaim(database, claims.heartbeats(database))
     solve_block(database, first)
     with pytest.raises(claims.SupersededError):
         orphan.succeed([])
     for _ in range(claims.MAX_LOST_ATTEMPTS):
-        sweep_blocks.claim(database, hopeless)
+        blocks.claim(database, hopeless)
         claims.reclaim(database, claims.heartbeats(database))
-    sweep_blocks.claim(database, slow).beat(0.5)
+    blocks.claim(database, slow).beat(0.5)
     standing = sweeps.progress_of(database, sweep)
     assert (standing.status, standing.progress) == ("running", 2.5 / 4)
 

@@ -15,9 +15,10 @@ from roadwave.network.studies.sweeps import Member
 from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.common.ids import unused_ids
 from roadwave.service.common.status import Status
-from roadwave.service.store import claims, documents, runs, sweep_blocks
+from roadwave.service.store import claims, documents, runs
 from roadwave.service.store.database import Database
 from roadwave.service.store.models import Document, Run, Sweep, SweepBlock, SweepMember
+from roadwave.service.store.sweeps import blocks
 
 DELETED = "deleted"
 """The status of a member whose run is gone."""
@@ -72,7 +73,7 @@ def create_in_blocks(
     with database.write() as session:
         _add(session, sweep)
         _add_members(session, sweep, members, [None] * len(members))
-        return sweep_blocks.add(session, sweep, base, costs, time_limit)
+        return blocks.add(session, sweep, base, costs, time_limit)
 
 
 def _add(session: Session, sweep: Sweep) -> None:
@@ -115,7 +116,7 @@ def run_in_full(database: Database, sweep: Sweep, number: int, author: str | Non
             select(SweepBlock).filter_by(sweep_number=sweep.number).limit(1)
         ).one()
         document = session.get_one(Document, block.document_hash).content
-    member, scenario = sweep_blocks.members_of(sweep, document).load(number - 1)
+    member, scenario = blocks.members_of(sweep, document).load(number - 1)
     workload = Workload.of(scenario)._replace(warnings=tuple(block.warnings or ()))
     options = runs.RunOptions(
         sweep.saved_scenario,
@@ -254,8 +255,8 @@ def remove(database: Database, sweep_id: str) -> None:
         # In the order in which `documents.store_all` locks them.
         for run_id in session.scalars(own.order_by(Run.document_hash)).all():
             runs.remove(session, run_id)
-        blocks = delete(SweepBlock).filter_by(sweep_number=sweep.number)
-        for key in set(session.scalars(blocks.returning(SweepBlock.document_hash))):
+        its_blocks = delete(SweepBlock).filter_by(sweep_number=sweep.number)
+        for key in set(session.scalars(its_blocks.returning(SweepBlock.document_hash))):
             documents.forget_if_unused(session, key)
         session.execute(delete(Sweep).filter_by(number=sweep.number))
 
