@@ -3,8 +3,9 @@
 from datetime import datetime
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
+from roadwave.service.common.settings import EXPIRING
 from roadwave.service.common.status import Status
 from roadwave.service.store.models import Run
 
@@ -41,11 +42,12 @@ class RunRecord(BaseModel):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    expired: list[str] = Field(description="Any of `fields`, `rows` and `scenarios`")
 
     @classmethod
     def of(cls, run: Run) -> Self:
         own = {name: getattr(run, name) for name in cls.model_fields}
-        return cls.model_validate((run.summary or {}) | own)
+        return cls.model_validate((run.summary or {}) | own | {"expired": EXPIRING[: run.expired]})
 
 
 class RunPage(BaseModel):

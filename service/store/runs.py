@@ -121,7 +121,7 @@ def reading(database: Database, run: Run, part: Expired = Expired.ROWS) -> Itera
         if (expired := session.scalar(select(Run.expired).filter_by(id=run.id))) is None:
             raise NotFoundError.about("", f"run {run.id} has been deleted")
         if expired >= part:
-            raise ConflictError.about("", f"of run {run.id}, {what_expired(expired)}")
+            raise ConflictError.about("", f"run {run.id} is old: {what_expired(expired)}")
         yield session
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from roadwave.network.common.errors import ScenarioError, refusal
 from roadwave.network.common.wording import listed, quoted
-from roadwave.network.detectors.readers.vocabulary import COUNT, FLOW, HARMLESS
+from roadwave.network.detectors.readers.vocabulary import COUNT, FLOW, HARMLESS, are_compass_points
 from roadwave.network.files.account import Account
 from roadwave.network.files.compressed import read_gunzipped
 from roadwave.network.files.headings import UNUSED, Column, Headings, how_to_tell
@@ -42,6 +42,25 @@ class DetectorTable:
             name: [cells[at] if at < len(cells) else "" for _, cells in sheet.rows]
             for name, (at, _) in self.columns.items()
         }
+        if "direction" in headings.columns and "direction" not in self.columns:
+            self._find_directions(account)
+
+    def note_used(self, account: Account) -> None:
+        """Keep its columns out of an account in which another reading left them unused."""
+        watched = account.watch(f"columns of {Path(self.sheet.name).name}", dict[str, None]())
+        for name in self.columns:
+            watched.get(self.heading(name))
+
+    def _find_directions(self, account: Account) -> None:
+        """By their values, or two carriageways under a strange heading would become one road."""
+        for at, heading in enumerate(self.sheet.header.cells):
+            cells = [cells[at] if at < len(cells) else "" for _, cells in self.sheet.rows]
+            if not self._headings.knows(heading) and are_compass_points(set(cells) - {""}):
+                self.columns["direction"] = at, Column("direction", None, "")
+                self._cells["direction"] = cells
+                account.guessed(f"that the column {quoted(heading)} has directions of travel")
+                self.note_used(account)
+                return
 
     def __len__(self) -> int:
         return len(self.sheet.rows)
@@ -70,7 +89,10 @@ class DetectorTable:
         raise self.lacks(names[0])
 
     def lacks(self, name: str) -> ScenarioError:
-        fix = how_to_tell(Column(name, self._headings.columns[name], ""))
+        column = Column(name, self._headings.columns[name], "")
+        fix = how_to_tell(column)
+        if column.dimension is FLOW:
+            fix = f"if it has another heading, give {unit_options('HEADING', column)}"
         return refusal(self.header, f"there is no column for {name}; {fix}")
 
     def derive(self, name: str, cells: list[str], source: str, unit: str = "") -> None:

@@ -135,7 +135,10 @@ def _listing(files: Files, choice: Choice) -> Listing:
         fix = "put the district's Station Metadata file (d07_text_meta_...txt) in this folder"
         raise refusal(files.home, f"nothing says where the stations are; {fix}")
     else:
-        fix = "if another table lists them, name its headings with --column 'HEADING=MEANING'"
+        fix = (
+            "if any table, that of the counts too, has each station's place, name its headings, "
+            "as in --column 'HEADING=station' --column 'HEADING=milepost'"
+        )
         cause = "there is no stations.csv (station, kind, position_km, lanes)"
         raise refusal(files.home, f"{cause}; {fix}")
     tables = files.named or files.timed

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from roadwave.network.common.errors import refusal
-from roadwave.network.common.wording import quoted
+from roadwave.network.common.wording import listed, quoted
 from roadwave.network.detectors.readers.choosing import Choice
 from roadwave.network.detectors.readers.columns import DetectorTable, unit_options
 from roadwave.network.detectors.readers.finding import Table
@@ -24,6 +24,7 @@ from roadwave.network.files.headings import Column, slug
 from roadwave.network.files.numbers import without_zero_decimals
 
 _TRUE = ("1", "true", "yes", "y")
+_HEADINGS_LISTED = 8
 
 
 def headings_for(file: Table, listing: Listing, choice: Choice) -> SpreadHeadings:
@@ -94,10 +95,12 @@ def _require_quantities(table: DetectorTable, quantities: set[str]) -> None:
 def require_known_headings(file: Table, listing: Listing, choice: Choice) -> None:
     """Where no file has flows, they may be under any heading that is unknown."""
     headings = headings_for(file, listing, choice)
-    for heading in file.header:
-        if heading and not (headings.knows(heading) or choice.meanings.of(heading)):
-            fix = f"give --column '{heading}=flow (veh/h)' or another unit, or '{heading}=unused'"
-            raise refusal(file.path, f"there is no column for flow; for {quoted(heading)}, {fix}")
+    unknown = [h for h in file.header if h and not (headings.knows(h) or choice.meanings.of(h))]
+    if unknown:
+        heading = unknown[0] if len(unknown) == 1 else "HEADING"
+        fix = unit_options(heading, Column("flow", FLOW, ""))
+        which = listed(map(quoted, unknown[:_HEADINGS_LISTED]))
+        raise refusal(file.path, f"there is no column for flow; for {which}, give {fix}")
 
 
 def _station_of(file: Table, table: DetectorTable, listing: Listing, choice: Choice) -> str:

@@ -98,6 +98,7 @@ def stations_in_measurements(paths: list[Path], choice: Choice) -> Listing:
             table.derive("lanes", [str(len(lanes[key])) for key in keys], "lane")
         first = {key: row for row, key in reversed(list(enumerate(keys)))}
         table.keep(first[key] == row for row, key in enumerate(keys))
+        table.note_used(choice.account)
         tables.append((table, ids))
     return _listing(tables, choice)
 

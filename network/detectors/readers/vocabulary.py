@@ -36,7 +36,7 @@ _STATION = (
 _DETECTOR = "detector_id sensor sensor_id loop loop_id id"
 _LANE = "lane_number lane_no lane_id rijstrook_rijbaan specific_lane"
 _WAY = {
-    "road": "freeway fwy highway highway_name road_number",
+    "road": "freeway fwy highway highway_name road_number route",
     "direction": "dir direction_of_travel travel_direction short_direction carriageway bound",
 }
 _TIME_NAMES = {
@@ -136,6 +136,12 @@ def plain_name(cell: str) -> str:
 def direction_named(cell: str) -> str:
     """`north` for `N`, `NB` or `Northbound`. Other words, such as `clockwise`, stand as such."""
     return _COMPASS.get(slug(cell), without_zero_decimals(cell.lower()))
+
+
+def are_compass_points(cells: set[str]) -> bool:
+    """Whether they name two or more directions, and nothing else."""
+    points = {*_COMPASS.values()}
+    return all(direction_named(cell) in points for cell in cells) and len(cells) > 1
 
 
 def is_same_road(one: str, other: str) -> bool:

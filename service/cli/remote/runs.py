@@ -60,6 +60,10 @@ def report_queued(client: Client, run: dict[str, Any], *, wait: bool, as_json: b
 
 
 def _print(client: Client, run: dict[str, Any]) -> None:
+    if "rows" in run.get("expired", ()):
+        render.run(run)
+        say("Its tables have expired, so these are its totals only.")
+        return
     solved = run["status"] == Status.SUCCEEDED
     render.run(
         run,

@@ -208,7 +208,8 @@ def _describe(schedule: Mapping[str, Any]) -> None:
         ("Runs kept", str(schedule["keep"] or "all")),
     ]
     if schedule["alert"]:
-        rows.append(("Alert", schedule["alert"] + (", as now" if schedule["alerting"] else "")))
+        state = "raised, until a run clears it" if schedule["alerting"] else "not raised"
+        rows += [("Alert when", schedule["alert"]), ("Alert", state)]
     typer.echo(aligned(rows, "<<"))
 
 

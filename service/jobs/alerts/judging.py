@@ -45,8 +45,8 @@ def _findings(
     for missed, entries in groupby(ended, lambda entry: entry[0].outcome == Outcome.MISSED):
         if missed:  # one alert for a whole outage
             first, *later = (due for due, _ in entries)
-            also = f", nor at the next {len(later):,}" if later else ""
-            also += f"; it was missed, {later[-1].reason}" if later and later[-1].reason else ""
+            also = f" then, nor at {len(later):,} later due time(s)" if later else ""
+            also += " and more" if later and later[-1].reason else ""
             yield _Finding(AlertKind.MISSED, first, f"no scheduler was running{also}")
         else:
             yield from filter(None, (_judge(session, schedule, *entry) for entry in entries))
@@ -72,7 +72,7 @@ def _judge(session: Session, schedule: Schedule, due: DueTime, run: Run | None) 
         return None
     schedule.alerting = not schedule.alerting
     side = "above" if threshold.sign == ">" else "below"
-    kind, verb = (AlertKind.RAISED, "") if schedule.alerting else (AlertKind.CLEARED, "no longer ")
+    kind, verb = (AlertKind.RAISED, "") if schedule.alerting else (AlertKind.CLEARED, "not ")
     words = f"{threshold.name} is {value:,.6g}, {verb}{side} {threshold.limit:,.6g}"
     return _Finding(kind, due, words, run, value)
 

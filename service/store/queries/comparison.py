@@ -17,7 +17,7 @@ from roadwave.network.common.units import HOUR, MINUTE
 from roadwave.service.common.comparisons import MOST_RUNS, run_names
 from roadwave.service.common.errors import RequestError
 from roadwave.service.store.database import Database
-from roadwave.service.store.models import TOTALS, RoadInterval, Run, StoredRoad
+from roadwave.service.store.models import TOTALS, Expired, RoadInterval, Run, StoredRoad
 from roadwave.service.store.queries.paging import summary_of
 from roadwave.service.store.queries.series import flush_to_zero
 from roadwave.service.store.runs import reading
@@ -47,15 +47,19 @@ def compare(database: Database, first: Run, second: Run, *more: Run) -> Comparis
     runs = (first, second, *more)
     _check_comparable(runs)
     described = _described(runs)
-    of_first = _by_road(database, first)
-    figures = [_figures((first, run), (of_first, _by_road(database, run))) for run in runs[1:]]
+    expired = [run.id for run in runs if run.expired >= Expired.ROWS]
+    of_first, *others = ({} if expired else _by_road(database, run) for run in runs)
+    figures = [
+        _figures((first, run), (of_first, own)) for run, own in zip(runs[1:], others, strict=True)
+    ]
     return Comparison(
         runs=described,
         warnings=[
             f"for “{other['name']}”, {warning}" if more else warning
             for run, other in zip(runs[1:], described[1:], strict=True)
             for warning in _warnings(first, run)
-        ],
+        ]
+        + [f"roads are left out, as the tables of run {each} have expired" for each in expired],
         **figures[0],
         further=[{"run": run.id} | each for run, each in zip(more, figures[1:], strict=True)],
     )

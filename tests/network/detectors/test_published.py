@@ -148,7 +148,7 @@ def test_unknown_headings_are_told_once_and_the_rest_is_in_the_account(tmp_path)
         "incidents.csv": ["station,time,cause", "A,2025-03-04 06:10,crash"],
     }
     data, out = write(tmp_path / "data", files), tmp_path / "out.yaml"
-    with pytest.raises(roadwave.ScenarioError, match="--column 'HEADING=MEANING'"):
+    with pytest.raises(roadwave.ScenarioError, match="--column 'HEADING=station'"):
         roadwave.import_network(data, out, **PERIOD)
     columns = {"Ort": "station", "Zeit": "time", "Q": "flow (veh)", "Spuren": "lanes"}
     account = roadwave.import_network(data, out, columns=columns, **PERIOD)

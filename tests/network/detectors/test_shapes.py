@@ -203,6 +203,27 @@ def test_both_directions_are_asked_about(read):
     assert "if they fall, give --count-down" in str(survey.account)
 
 
+def test_directions_are_known_by_their_values(tmp_path):
+    rows = [
+        f"{way}{post},{way}B,{post},2,2025-03-04 06:0{minute},{count},60"
+        for way, count in (("N", 200), ("S", 100))
+        for post in (1, 2)
+        for minute in (0, 5)
+    ]
+    header = "station,Travel Dir,MP,lanes,time,N_veh,speed_mph"
+    (file := tmp_path / "export.csv").write_text("\n".join([header, *rows]))
+    columns = {"MP": "milepost"}
+    with pytest.raises(ScenarioError, match="--direction north or south"):
+        read_survey(file, selection=Selection(columns=columns))
+    with pytest.raises(ScenarioError, match=r"=flow \(veh\)' for counts per interval"):
+        read_survey(file, selection=Selection(direction="north", columns=columns))
+    columns["N_veh"] = "flow (veh)"
+    survey = read_survey(file, selection=Selection(direction="north", columns=columns))
+    assert [station.id for station in survey.stations] == ["N1", "N2"]
+    assert_allclose(survey.counts.flow * 3600, 2400)
+    assert "not used" not in str(survey.account)
+
+
 def test_mileposts_fall_to_the_south(read):
     stations = "station,milepost,lanes\nC,10,2\nD,11,2"
     survey = read(*FOUR, stations=stations, direction="south")

@@ -13,6 +13,7 @@ from sqlalchemy import event, text
 import roadwave
 from roadwave.service.common.settings import Settings
 from roadwave.service.jobs.queue import RunQueue
+from roadwave.service.jobs.solve import solve
 from roadwave.service.server import create_app
 from roadwave.service.store import attempts, runs
 from roadwave.service.store.database import Database
@@ -104,9 +105,13 @@ def test_postgresql_says_that_its_disk_is_full(postgres, tmp_path):
             session.execute(
                 text(
                     f"CREATE FUNCTION no_room() RETURNS trigger AS $${full}$$ LANGUAGE plpgsql; "
-                    "CREATE TRIGGER no_room BEFORE INSERT ON runs EXECUTE FUNCTION no_room()"
+                    "CREATE TRIGGER no_room BEFORE INSERT ON runs EXECUTE FUNCTION no_room(); "
+                    "CREATE TRIGGER no_room BEFORE INSERT ON totals EXECUTE FUNCTION no_room()"
                 )
             )
+        with closing(Database(url)) as database:
+            solve(database, run)
+        assert "disk" in api.http.get(f"/api/v1/runs/{run}").json()["error"]
         status, _, cause = fault(api.submit())
         assert status == 503 and "disk" in cause and "delete runs" in cause
         assert api.http.delete(f"/api/v1/runs/{run}").status_code == 204

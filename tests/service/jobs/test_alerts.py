@@ -59,7 +59,7 @@ def test_a_threshold_raises_once_and_clears_once(service, database):
     service.tick("01-06 03:00", "01-06 04:00")
     assert [alert.text for alert in raised(database)] == [
         "s, due 2025-01-06 01:00+00:00: delay_hours is 13, above 12.5",
-        "s, due 2025-01-06 03:00+00:00: speed_km_h[busy] is 33.3333, no longer below 30",
+        "s, due 2025-01-06 03:00+00:00: speed_km_h[busy] is 33.3333, not below 30",
     ]
 
 
@@ -69,7 +69,7 @@ def test_due_times_without_a_result(service, database):
     assert kinds(database) == [(1, "missed"), (5, "missed")]
     attempts.claim(database, service.history()[3].run).fail("it blew up")
     assert [alert.text.partition(": ")[2] for alert in raised(database)] == [
-        "no scheduler was running, nor at the next 2",
+        "no scheduler was running then, nor at 2 later due time(s)",
         f"it was skipped, as run {service.history()[3].run} was unfinished",
         "its run failed: it blew up",
     ]

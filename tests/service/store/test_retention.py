@@ -22,7 +22,8 @@ from roadwave.service.store.database import Database
 from roadwave.service.store.forecasts import counts
 from roadwave.service.store.models import Base
 from roadwave.service.store.operations.retention import expire
-from tests.service.api_process import no_redis
+from tests.commands import in_this_process
+from tests.service.api_process import SCENARIO, no_redis, running_api
 from tests.service.jobs.test_schedules import Service
 from tests.service.mornings import CORRIDOR, ZONE, as_counts, at, morning
 
@@ -84,7 +85,10 @@ def test_a_forecast_run_expires_by_steps_down_to_its_totals_and_scores(service, 
             assert service.http.get(page).status_code == 200
 
     expire(database, dict.fromkeys(EXPIRING, DAY), after(3))
-    assert lasting() == before
+    assert lasting() == [before[0] | {"expired": ["fields", "rows", "scenarios"]}, *before[1:]]
+    compared = service.http.get(f"/api/v1/runs/{run}/compare/{run}").json()
+    assert compared["totals"]["vehicle_km"]["first"] == before[0]["totals"]["vehicle_km"]
+    assert compared["roads"] == [] and "have expired" in compared["warnings"][0]
     assert filled_tables(database) == {
         **dict.fromkeys(("identity", "runs", "totals", "schedules", "due_times"), 1),
         **dict.fromkeys(("forecasts", "forecast_scores"), 1),
@@ -95,6 +99,16 @@ def test_a_forecast_run_expires_by_steps_down_to_its_totals_and_scores(service, 
         *((name, 0) for name in EXPIRING[:4]),
         ("history", 1),
     ]
+
+
+def test_commands_give_the_totals_of_an_expired_run(tmp_path):
+    with closing(Database.open(Settings(tmp_path))) as database:
+        solve(database, run := runs.create(database, roadwave.load(SCENARIO)).id)
+        expire(database, AGES, after(9))
+    with running_api(tmp_path, no_redis(tmp_path)) as api:
+        for command in ["show", run], ["compare", run, run]:
+            done = in_this_process(*command, ROADWAVE_URL=api.url)
+            assert done.returncode == 0 and "Delay" in done.stdout and "expired" in done.stderr
 
 
 def test_counts_expire_by_when_they_were_measured(service, database):
