@@ -5,7 +5,6 @@ Celery's beat goes by the wall clock, so that setting that back stalls it.
 """
 
 import logging
-import signal
 import time
 from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
@@ -38,7 +37,6 @@ def run_scheduler(settings: Settings) -> None:
     configure_logging()
     settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
     silence, ages, receiver = lost_after(), retention(), webhook()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with (
         suppress(KeyboardInterrupt),
         closing(Database.open(settings)) as database,

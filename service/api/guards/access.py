@@ -23,7 +23,7 @@ from roadwave.service.store.operations import tokens
 
 SIGN_IN = "/sign-in"
 _FOR_SIGNING_IN = re.compile(rf"{SIGN_IN}|/static/[\w.-]+")
-_UNKNOWN = "this is none of the service's tokens; it may have been revoked"
+_UNKNOWN = "this is not the service's token, or it has been revoked"
 
 
 _log = logging.getLogger(__name__)

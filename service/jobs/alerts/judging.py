@@ -13,8 +13,7 @@ from roadwave.service.jobs.scheduling.thresholds import Threshold
 from roadwave.service.jobs.scheduling.timetable import Timetable
 from roadwave.service.store.database import Database
 from roadwave.service.store.models import Alert, AlertKind, DueTime, Outcome, Run, Schedule
-from roadwave.service.store.operations import alerts
-from roadwave.service.store.queries import watched
+from roadwave.service.store.operations import alerts, watched
 
 
 class _Finding(NamedTuple):

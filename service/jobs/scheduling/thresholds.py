@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from roadwave.network.common.wording import quoted, suggestion
 from roadwave.service.common.errors import RequestError
-from roadwave.service.store.queries import watched
+from roadwave.service.store.operations import watched
 
 _FORM = re.compile(r"\s*(\w+)\s*(?:\[(.+)\])?\s*([<>])\s*(\S+)\s*")
 

@@ -1,6 +1,6 @@
 """A run's result tables, filtered and paged. Each table is one function that returns a `Page`."""
 
-from roadwave.service.store.queries import sweep_tables, trends, watched
+from roadwave.service.store.queries import sweep_tables, trends
 from roadwave.service.store.queries.activity import read_activity
 from roadwave.service.store.queries.bottleneck_list import bottlenecks
 from roadwave.service.store.queries.by_cell import field, final
@@ -56,6 +56,5 @@ __all__ = [
     "sweep_tables",
     "trends",
     "view_of",
-    "watched",
     "worst",
 ]
