@@ -38,10 +38,7 @@ class DetectorTable:
         )
         self.sheet, self.header = sheet, sheet.place(sheet.header.line)
         self._headings = headings
-        self._cells = {
-            name: [cells[at] if at < len(cells) else "" for _, cells in sheet.rows]
-            for name, (at, _) in self.columns.items()
-        }
+        self._cells = {name: self._cells_at(at) for name, (at, _) in self.columns.items()}
         if "direction" in headings.columns and "direction" not in self.columns:
             self._find_directions(account)
 
@@ -51,11 +48,15 @@ class DetectorTable:
         for name in self.columns:
             watched.get(self.heading(name))
 
+    def _cells_at(self, at: int) -> list[str]:
+        return [cells[at] if at < len(cells) else "" for _, cells in self.sheet.rows]
+
     def _find_directions(self, account: Account) -> None:
         """By their values, or two carriageways under a strange heading would become one road."""
         for at, heading in enumerate(self.sheet.header.cells):
-            cells = [cells[at] if at < len(cells) else "" for _, cells in self.sheet.rows]
-            if not self._headings.knows(heading) and are_compass_points(set(cells) - {""}):
+            if self._headings.knows(heading):
+                continue
+            if are_compass_points(set(cells := self._cells_at(at)) - {""}):
                 self.columns["direction"] = at, Column("direction", None, "")
                 self._cells["direction"] = cells
                 account.guessed(f"that the column {quoted(heading)} has directions of travel")
