@@ -31,8 +31,8 @@ class Exits(NamedTuple):
     max_flow: Floats
     speed: Floats
     """The speed of the traffic beyond; infinite where the road drains freely."""
-    zero_gradient: Flags
-    """Whether the traffic beyond moves at the speed of the last cell: a zero gradient."""
+    zero_gradient: Indices
+    """The exits that copy that speed from their last cell: a zero-gradient boundary."""
     exited: Floats
 
 
@@ -50,12 +50,12 @@ def set_origin_demand(origins: Origins, traffic: Traffic, dt: float, own: Span) 
 @kernel
 def limit_exits(exits: Exits, closure: Closure, traffic: Traffic, own: Span) -> None:
     """Cut the demand of last cells down to what the road beyond can take."""
+    for index in exits.zero_gradient:
+        if own.first <= index < own.end:
+            exits.speed[index] = traffic.speed[exits.cell[index]]
     for index in range(own.first, own.end):
-        cell = exits.cell[index]
+        cell, beyond = exits.cell[index], exits.speed[index]
         flow = min(traffic.demand[cell], exits.max_flow[index])
-        beyond = exits.speed[index]
-        if rarely(exits.zero_gradient[index]):
-            beyond = traffic.speed[cell]
         if rarely(beyond < math.inf):
             flow = min(flow, closure.at(cell).supply(traffic.marker[cell], beyond))
         traffic.demand[cell] = traffic.outflow[cell] = flow

@@ -148,8 +148,10 @@ def _transfer(
 def _solve_seams(seams: Indices, closure: Closure, traffic: Traffic, own: Span) -> None:
     for seam in range(own.first, own.end):
         cell = seams[seam]
-        traffic.outflow[before(cell)] = traffic.inflow[cell] = face_flow(closure, traffic, cell)
-        traffic.arriving[cell] = traffic.marker[before(cell)]
+        marker, demand = traffic.marker[before(cell)], traffic.demand[before(cell)]
+        flow = min(demand, closure.end_supply(cell, marker, traffic.speed[cell]))
+        traffic.outflow[before(cell)] = traffic.inflow[cell] = flow
+        traffic.arriving[cell] = marker
 
 
 @kernel

@@ -1,5 +1,4 @@
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import roadwave
-from roadwave import solver
+from roadwave.solver import jit
 
 
 def python(code, folder, **environment):
@@ -18,8 +17,10 @@ def python(code, folder, **environment):
 
 def test_the_cache_is_used_until_any_source_changes(tmp_path):
     package = tmp_path / "solver"
-    package.mkdir()
-    shutil.copy(Path(solver.__file__).with_name("jit.py"), package)
+    (package / "jit").mkdir(parents=True)
+    for source in Path(jit.__file__).parent.glob("*.py"):
+        moved = source.read_text("utf-8").replace("roadwave.solver", "solver")
+        (package / "jit" / source.name).write_text(moved, "utf-8")
     (package / "__init__.py").touch()
     (package / "outer.py").write_text(
         "from solver import inner, jit\n@jit.entry_point\ndef answer(): return inner.value()\n"
@@ -37,6 +38,15 @@ def test_the_cache_is_used_until_any_source_changes(tmp_path):
     assert answer_with(1) == ["compiling", "1"]
     assert answer_with(1) == ["1"]
     assert answer_with(22) == ["compiling", "22"]
+
+
+def test_a_cached_solver_runs_without_what_numba_imports_to_compile(cases):
+    roadwave.run(cases / "lane-drop.yaml")
+    code = (
+        "import sys, roadwave; roadwave.run('lane-drop.yaml')\n"
+        "print(*(name in sys.modules for name in ('numba', 'numba.np.linalg', 'scipy.linalg')))"
+    )
+    assert python(code, cases) == ["True", "False", "False"]
 
 
 def test_plain_python_gives_the_compiled_result(cases):

@@ -91,7 +91,7 @@ def assemble(
             share=exit_share,
             max_flow=max_flow,
             speed=exit_speed,
-            zero_gradient=np.array([each.ends == "open" for each in exits], dtype=bool),
+            zero_gradient=indices([k for k, each in enumerate(exits) if each.ends == "open"]),
             exited=np.zeros(len(exits)),
         ),
         schedule=schedule,

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from roadwave.network.common.errors import ScenarioError, SimulationError
 from roadwave.network.engine import (
     Groundwork,
@@ -74,6 +76,7 @@ class VariantSolver:
 
         That saves a third of the time that small variants spend outside the time loop.
         """
+        _keep_freed_memory()
         runs = [_or_failure(self._prepare, scenario) for scenario in scenarios]
         return [run if isinstance(run, Failure) else _or_failure(_finish, run) for run in runs]
 
@@ -82,6 +85,14 @@ class VariantSolver:
         if self._brief:
             run.engine.skip_inflows()
         return run
+
+
+def _keep_freed_memory() -> None:
+    """glibc keeps up to twice the largest block that was ever freed: see mallopt(3).
+
+    Otherwise it hands the records back after every few variants, and must fault them in again.
+    """
+    np.empty(16_000_000, dtype=np.uint8)
 
 
 def _finish(run: PreparedRun) -> Solved:
