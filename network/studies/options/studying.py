@@ -49,20 +49,19 @@ class StudyPlan:
 
     def run(self, progress: Progress) -> Study:
         """In this process."""
-        from roadwave.network.simulation import run, view_of
+        from roadwave.network.simulation import view_of
+        from roadwave.network.studies.variants import run_in_full
 
-        views = {}
-        for done, (name, scenario) in enumerate(self.scenarios.items()):
-            report = partial(_report, progress, 0.0, self.share_of_runs, done, len(self.scenarios))
-            views[name] = view_of(run(scenario, progress=report))
-        return self.finish(views, progress)
+        scenarios = list(self.scenarios.values())
+        results = run_in_full(scenarios, lambda fraction: progress(self.share_of_runs * fraction))
+        return self.finish(dict(zip(self.scenarios, map(view_of, results), strict=True)), progress)
 
     def finish(self, views: dict[str, RunView], progress: Progress) -> Study:
         """Chart the closures, in this process. `progress` goes on from `share_of_runs`."""
         first, windows = self.share_of_runs, []
         for done, closure in enumerate(self._closures):
             assert self._limits
-            report = partial(_report, progress, first, 1.0, done, len(self._closures))
+            report = partial(_report, progress, first, done, len(self._closures))
             windows.append(find_windows(closure, self._limits, report))
         return Study(views, windows, self.input_files)
 
@@ -77,7 +76,7 @@ def study(
 ) -> Study:
     """Run a scenario and each of its `options` in this process, and set them side by side.
 
-    Every option is checked before any is run.
+    Every option is checked before any is run. They then run on all cores, one option on each.
 
     Args:
         source: A scenario, as `load` takes it.
@@ -116,10 +115,8 @@ def study(
     return StudyPlan(source, set, max_delay, max_queue).run(progress or (lambda fraction: None))
 
 
-def _report(
-    progress: Progress, first: float, last: float, done: int, parts: int, fraction: float
-) -> None:
-    progress(first + (last - first) * (done + fraction) / parts)
+def _report(progress: Progress, first: float, done: int, parts: int, fraction: float) -> None:
+    progress(first + (1.0 - first) * (done + fraction) / parts)
 
 
 def _with_a_route(scenario: Scenario) -> Scenario:
