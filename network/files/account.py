@@ -1,9 +1,10 @@
 """What an import read, guessed and dropped, and why."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -61,7 +62,9 @@ class Account:
     )
     _files: set[Path] = field(default_factory=set, repr=False, compare=False)
     _held: dict[str, Counter[str]] = field(default_factory=dict, repr=False, compare=False)
-    _asked_for: dict[str, set[str]] = field(default_factory=dict, repr=False, compare=False)
+    _asked_for: dict[str, set[str]] = field(
+        default_factory=partial(defaultdict, set), repr=False, compare=False
+    )
     _harmless: dict[str, re.Pattern[str]] = field(default_factory=dict, repr=False, compare=False)
 
     def read(self, what: str) -> None:
@@ -100,11 +103,15 @@ class Account:
         `harmless`: known to have no bearing on traffic.
         """
         if what not in self._held:
-            self._held[what], self._asked_for[what] = Counter(), set()
+            self._held[what] = Counter()
         if harmless:
             self._harmless[what] = harmless
         self._held[what].update(values.keys())
         return Watched(values, self._asked_for[what])
+
+    def used(self, what: str, keys: Iterable[str]) -> None:
+        """Say that these keys were read in some other way than through `watch`."""
+        self._asked_for[what].update(keys)
 
     def close(self, beside: Iterable[Path] = ()) -> None:
         """Report all that the source holds and no reader has used, with these files."""
@@ -117,6 +124,7 @@ class Account:
         if named := sorted(file.name for file in files if not _NOT_DATA.fullmatch(file.name)):
             self.dropped(f"files that are not used: {', '.join(named)}")
         self._held.clear()
+        self._asked_for.clear()
 
     def next_step(self, what: str) -> None:
         """Tell the user what to do now."""

@@ -44,9 +44,7 @@ class DetectorTable:
 
     def note_used(self, account: Account) -> None:
         """Keep its columns out of an account in which another reading left them unused."""
-        watched = account.watch(f"columns of {Path(self.sheet.name).name}", dict[str, None]())
-        for name in self.columns:
-            watched.get(self.heading(name))
+        account.used(f"columns of {Path(self.sheet.name).name}", map(self.heading, self.columns))
 
     def _cells_at(self, at: int) -> list[str]:
         return [cells[at] if at < len(cells) else "" for _, cells in self.sheet.rows]
