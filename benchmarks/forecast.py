@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from statistics import median
@@ -39,22 +39,31 @@ def main() -> None:
         print(f"skipped: needs the outside data in {DATA}")
         return
     real, _ = read_counts(I210, ZONE)
-    with TemporaryDirectory(prefix="roadwave-") as folder:
-        home, file = Path(folder, "home"), Path(folder, "i210.yaml")
-        roadwave.import_network(I210, file, start="2014-02-04 04:00", duration="8 h", timezone=ZONE)
-        usual = roadwave.load(file).document
+    with i210_service("04:00", "8 h", workers=1) as (usual, client, database):
         closure = CLOSURE | {"start": f"{TODAY:%Y-%m-%d} 05:15", "duration": "7 h"}
         cases = {"a usual day": usual, "a lane closed": usual | {"events": [closure]}}
+        for back in range(FOUR_WEEKS + 1):
+            counts.add(database, list(like_a_real_day(real, back)))
+        _report(client, database, "four weeks", cases)
+        _repeat_for_a_year(database)
+        _report(client, database, "a year", cases)
+
+
+@contextmanager
+def i210_service(
+    start: str, duration: str, workers: int
+) -> Iterator[tuple[dict[str, Any], roadwave.Client, Database]]:
+    """The corridor as imported from the day before `TODAY`, and a new service with its database."""
+    with TemporaryDirectory(prefix="roadwave-") as folder:
+        home, file = Path(folder, "home"), Path(folder, "i210.yaml")
+        since = f"{TODAY - timedelta(days=1):%Y-%m-%d} {start}"
+        roadwave.import_network(I210, file, start=since, duration=duration, timezone=ZONE)
         with (
-            serving(home, workers=1) as url,
+            serving(home, workers) as url,
             roadwave.Client(url.removesuffix("/api/v1")) as client,
             closing(Database.open(Settings(home))) as database,
         ):
-            for back in range(FOUR_WEEKS + 1):
-                counts.add(database, list(like_a_real_day(real, back)))
-            _report(client, database, "four weeks", cases)
-            _repeat_for_a_year(database)
-            _report(client, database, "a year", cases)
+            yield roadwave.load(file).document, client, database
 
 
 def _report(

@@ -1,16 +1,11 @@
 """How the database grows under I-210's forecast every five minutes, with and without expiry."""
 
-from contextlib import closing
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import roadwave
 from benchmarks import DATA
-from benchmarks.forecast import I210, TODAY, ZONE, like_a_real_day
-from benchmarks.service import serving
+from benchmarks.forecast import I210, TODAY, ZONE, i210_service, like_a_real_day
 from roadwave.network.detectors import read_counts
-from roadwave.service.common.settings import Settings
 from roadwave.service.jobs.scoring import score_outdated
 from roadwave.service.store.database import Database
 from roadwave.service.store.forecasts import counts
@@ -28,27 +23,20 @@ def main() -> None:
         print(f"skipped: needs the outside data in {DATA}")
         return
     real, _ = read_counts(I210, ZONE)
-    with TemporaryDirectory(prefix="roadwave-") as folder:
-        home, file = Path(folder, "home"), Path(folder, "i210.yaml")
-        roadwave.import_network(I210, file, start="2014-02-04 00:00", duration="1 d", timezone=ZONE)
-        with (
-            serving(home) as url,
-            roadwave.Client(url.removesuffix("/api/v1")) as client,
-            closing(Database.open(Settings(home))) as database,
-        ):
-            empty, days = _used(database), range(DAYS + 7)
-            for back in days:
-                counts.add(database, list(like_a_real_day(real, back)))
-            of_counts = (_used(database) - empty) / len(days)
-            client.save_scenario("i210", file)
-            client.add_schedule("i210", "i210", CRON, ZONE, forecast="1 h")
-            client.pause_schedule("i210")
-            for back in range(DAYS, 0, -1):
-                _replay_a_day(client, database, TODAY - timedelta(days=back))
-            print(f"counts: {of_counts * 365 / 1e9:.2f} GB a year, unless they expire")
-            trend, scores = client.trend("i210"), client.scores("i210")
-            print(f"the trend has {len(trend)} points; {scores['forecasts']} recent scores")
-            print(f"the file holds {disk.space(database).database / 1e6:.1f} MB")
+    with i210_service("00:00", "1 d", workers=2) as (corridor, client, database):
+        empty, days = _used(database), range(DAYS + 7)
+        for back in days:
+            counts.add(database, list(like_a_real_day(real, back)))
+        of_counts = (_used(database) - empty) / len(days)
+        client.save_scenario("i210", corridor)
+        client.add_schedule("i210", "i210", CRON, ZONE, forecast="1 h")
+        client.pause_schedule("i210")
+        for back in range(DAYS, 0, -1):
+            _replay_a_day(client, database, TODAY - timedelta(days=back))
+        print(f"counts: {of_counts * 365 / 1e9:.2f} GB a year, unless they expire")
+        trend, scores = client.trend("i210"), client.scores("i210")
+        print(f"the trend has {len(trend)} points; {scores['forecasts']} recent scores")
+        print(f"the file holds {disk.space(database).database / 1e6:.1f} MB")
 
 
 def _replay_a_day(client: roadwave.Client, database: Database, day: datetime) -> None:
