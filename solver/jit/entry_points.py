@@ -11,6 +11,7 @@ import numba
 import platformdirs
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from roadwave.solver.jit.kernels import FLAGS, Function
 
@@ -32,6 +33,7 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
     """
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # the machine code may call numba's runtime
         return super().load_overload(signature, _Unrefreshed(context))
 
 

@@ -7,6 +7,17 @@ import pytest
 
 import roadwave
 from roadwave.solver import jit
+from tests.builders import kinetic, road, scenario, stretches, with_trips
+
+SHOCK = [stretches(1, (0.3, 0.6), (0.6, 0.2))]
+TRIP = with_trips([road("a", "AB", 1000)], {"AB": 600}, assignment={"method": "reactive"})
+KINDS = {
+    "road": scenario([road("a", "AB", 1000)], {"a": 600}),
+    "destinations": TRIP,
+    "kinetic": kinetic(SHOCK, 0.1, 0.05),
+    "weno": kinetic(SHOCK, 0.1, 0.05, "weno5"),
+    "particles": kinetic(SHOCK, 0.1, 0.05, "particles"),
+}
 
 
 def python(code, folder, **environment):
@@ -40,13 +51,14 @@ def test_the_cache_is_used_until_any_source_changes(tmp_path):
     assert answer_with(22) == ["compiling", "22"]
 
 
-def test_a_cached_solver_runs_without_what_numba_imports_to_compile(cases):
-    roadwave.run(cases / "lane-drop.yaml")
+@pytest.mark.parametrize("name", KINDS)
+def test_each_cached_solver_runs_without_what_numba_imports_to_compile(name, tmp_path):
+    compiled_here = roadwave.run(KINDS[name]).summary["totals"]["vehicle_hours"]
     code = (
-        "import sys, roadwave; roadwave.run('lane-drop.yaml')\n"
-        "print(*(name in sys.modules for name in ('numba', 'numba.np.linalg', 'scipy.linalg')))"
+        f"import sys, roadwave; summary = roadwave.run({KINDS[name]!r}).summary\n"
+        "print(summary['totals']['vehicle_hours'], 'numba.np.linalg' in sys.modules)"
     )
-    assert python(code, cases) == ["True", "False", "False"]
+    assert python(code, tmp_path) == [str(compiled_here), "False"]
 
 
 def test_plain_python_gives_the_compiled_result(cases):
