@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -19,6 +20,12 @@ def shared():
 def cases():
     """The folder of scenarios with known answers."""
     return Path(__file__).parent / "cases"
+
+
+def pytest_collection_finish():
+    """The modules and tests stay to the end. Searching them for garbage would take minutes."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -14,3 +14,11 @@ def gc_paused() -> Iterator[None]:
     finally:
         if was_running:
             gc.enable()
+
+
+@contextmanager
+def lasting_imports() -> Iterator[None]:
+    """All that is loaded here stays to the end, so Python need never search it for garbage."""
+    with gc_paused():
+        yield
+        gc.freeze()

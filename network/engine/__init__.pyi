@@ -1,6 +1,7 @@
 from . import steering
 from .assembly import Groundwork
 from .assignment import cut_off_by_bans, find_paths, usable_trips
+from .hcm import level_of_service
 from .measures import (
     RoadMeasures,
     along_pieces,
@@ -8,7 +9,6 @@ from .measures import (
     facility_tables,
     find_bottlenecks,
     graded_density,
-    level_of_service,
     present_speed,
     segment_measures,
     shown_units,

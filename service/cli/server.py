@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from roadwave.network.common.gc_pause import lasting_imports
 from roadwave.network.common.wording import printable
 from roadwave.service.cli.display import render, result_table
 from roadwave.service.cli.display.progress import follow, load_solver, say
@@ -67,7 +68,8 @@ def serve(
     _check_host(host, settings)
     configure_logging()
 
-    from roadwave.service.server import running_stack
+    with lasting_imports():
+        from roadwave.service.server import running_stack
 
     with (
         suppress(KeyboardInterrupt),
@@ -88,9 +90,10 @@ def api(host: Host = LOOPBACK, port: Port = DEFAULT_PORT) -> None:
     redis_url = _shared_redis(settings)
     configure_logging()
 
-    from roadwave.service.jobs.queue import RunQueue
-    from roadwave.service.server import create_app, listen, serve_until_stopped, url_of
-    from roadwave.service.store.database import Database
+    with lasting_imports():
+        from roadwave.service.jobs.queue import RunQueue
+        from roadwave.service.server import create_app, listen, serve_until_stopped, url_of
+        from roadwave.service.store.database import Database
 
     with (
         suppress(KeyboardInterrupt),
@@ -108,7 +111,8 @@ def worker(workers: Workers = _DEFAULT_WORKERS) -> None:
     _require_unix()
     redis_url = _shared_redis(Settings.from_environment())
 
-    from roadwave.service.jobs.worker import work
+    with lasting_imports():
+        from roadwave.service.jobs.worker import work
 
     raise typer.Exit(work(redis_url, workers))
 
@@ -118,7 +122,8 @@ def scheduler() -> None:
     settings = Settings.from_environment()
     _shared_redis(settings)
 
-    from roadwave.service.jobs.scheduler import run_scheduler
+    with lasting_imports():
+        from roadwave.service.jobs.scheduler import run_scheduler
 
     run_scheduler(settings)
 

@@ -11,7 +11,6 @@ from roadwave.network.studies.forecasts import (
     Forecast,
     MeasuredStart,
     history_periods,
-    make_forecast,
     measured_start,
     parse_horizon,
     parse_warm_up,
@@ -50,6 +49,8 @@ def start_of(database: Database, order: ForecastOrder) -> MeasuredStart:
 
 def make(database: Database, order: ForecastOrder) -> Forecast:
     """This may simulate, so it is for a worker. Raises ScenarioError or SimulationError."""
+    from roadwave.network.studies.forecasts import make_forecast  # SciPy loads slowly
+
     known = _counts(database, order, history_periods(order.due, order.horizon, order.warm_up))
     return make_forecast(order.document, known, order.due, order.horizon, order.warm_up)
 

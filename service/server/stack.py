@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NoReturn
 
+from roadwave.network.common.gc_pause import lasting_imports
 from roadwave.service.common.errors import ServiceError
 from roadwave.service.common.settings import LOOPBACK, Settings, check_those_of_the_parts
 from roadwave.service.jobs.queue import RunQueue
-from roadwave.service.server.app import create_app
 from roadwave.service.server.parts import Part, child_process
 from roadwave.service.server.redis_server import redis_server
 from roadwave.service.server.web_server import listen, url_of, web_server
@@ -70,6 +70,8 @@ def running_stack(
         # SIGQUIT is Celery's "do not finish the task"; the next start takes such runs up again.
         parts.append(enter(_part(for_parts, signal.SIGQUIT, "worker", f"--workers={workers}")))
         parts.append(enter(_part(for_parts, signal.SIGTERM, "scheduler")))
+        with lasting_imports():  # slow, so the other parts start meanwhile
+            from roadwave.service.server.app import create_app
         parts.append(enter(web_server(create_app(database, queue, settings), listener)))
         try:
             yield Stack(url_of(listener), parts)

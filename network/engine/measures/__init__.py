@@ -3,7 +3,6 @@
 from roadwave.network.engine.measures import facility_tables, tables
 from roadwave.network.engine.measures.bottlenecks import find_bottlenecks
 from roadwave.network.engine.measures.grading import graded_density
-from roadwave.network.engine.measures.level_of_service import level_of_service
 from roadwave.network.engine.measures.roads import (
     RoadMeasures,
     along_pieces,
@@ -21,7 +20,6 @@ __all__ = [
     "facility_tables",
     "find_bottlenecks",
     "graded_density",
-    "level_of_service",
     "present_speed",
     "segment_measures",
     "shown_units",

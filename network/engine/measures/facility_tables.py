@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from roadwave.network.common.units import HOUR, KM, KM_H
-from roadwave.network.engine.measures.level_of_service import as_basic, level_of_service
+from roadwave.network.engine.hcm import as_basic, level_of_service
 from roadwave.network.engine.measures.roads import mean_speed
 from roadwave.network.engine.measures.segments import SegmentMeasures, Stretch
 from roadwave.network.engine.measures.tables import Columns, by_interval

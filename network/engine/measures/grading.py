@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadwave.network.common.units import KM
-from roadwave.network.engine.measures.level_of_service import END_OF_E
+from roadwave.network.engine.hcm import END_OF_E
 from roadwave.network.engine.measures.open_lanes import ClosedLanes
 from roadwave.network.engine.measures.roads import RoadMeasures
 from roadwave.network.engine.measures.segments import SegmentMeasures

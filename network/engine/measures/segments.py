@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwave.network.engine.hcm import SegmentPlan
-from roadwave.network.engine.measures.level_of_service import as_basic
+from roadwave.network.engine.hcm import SegmentPlan, as_basic
 from roadwave.network.engine.measures.open_lanes import ClosedLanes
 from roadwave.network.engine.measures.roads import relative_pace
 from roadwave.network.engine.stepping import Engine

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from roadwave.network.engine import routing
 from roadwave.network.engine.assembly import meter_ids
+from roadwave.network.engine.hcm import level_of_service
 from roadwave.network.engine.measures.bottlenecks import Bottleneck
 from roadwave.network.engine.measures.grading import graded_density
-from roadwave.network.engine.measures.level_of_service import level_of_service
 from roadwave.network.engine.measures.roads import (
     RoadMeasures,
     along_pieces,

@@ -1,6 +1,5 @@
 """Progress, on standard error."""
 
-import gc
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from roadwave.network.common.gc_pause import gc_paused
+from roadwave.network.common.gc_pause import lasting_imports
 from roadwave.network.common.measures import round_text
 from roadwave.service.client import Client
 
@@ -28,14 +27,6 @@ def load_solver(scenario: "Scenario | None" = None) -> None:
         from roadwave.network.simulation import compile_solver
 
         compile_solver(scenario)
-
-
-@contextmanager
-def lasting_imports() -> Iterator[None]:
-    """All that is loaded here stays to the end, so Python need never search it for garbage."""
-    with gc_paused():
-        yield
-        gc.freeze()
 
 
 def compiling_announced(what: str = "the solver") -> AbstractContextManager[None]:

@@ -5,8 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from roadwave.network.common.gc_pause import lasting_imports
 from roadwave.service.cli.display import sweep_text
-from roadwave.service.cli.display.progress import compiling_announced, lasting_imports, progress_bar
+from roadwave.service.cli.display.progress import compiling_announced, progress_bar
 from roadwave.service.cli.options import naming_options
 from roadwave.service.common.status import Status
 
