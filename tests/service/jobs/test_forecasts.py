@@ -15,7 +15,6 @@ from roadwave.network.detectors import read_counts
 from roadwave.network.studies.forecasts import make_forecast
 from roadwave.service.api.schedules import DueRecord
 from roadwave.service.common.errors import ConflictError
-from roadwave.service.jobs import forecasts as forecast_jobs
 from roadwave.service.jobs.queue import RunQueue
 from roadwave.service.jobs.scheduling import firing
 from roadwave.service.jobs.scheduling.replay import replay
@@ -227,7 +226,7 @@ def test_a_fault_in_the_forecast_is_told_and_spares_the_run(service, monkeypatch
 
     schedule = service.add()
     with monkeypatch.context() as patch:
-        patch.setattr(forecast_jobs, "make_forecast", break_down)
+        patch.setattr("roadwave.network.studies.forecasts.make_forecast", break_down)
         service.tick("07:00")
     (entry,) = service.history()
     assert (entry.status, entry.reason) == ("succeeded", "no forecast was made: it broke down")
@@ -248,7 +247,7 @@ def test_a_run_that_is_cancelled_while_it_forecasts_stores_nothing(service, monk
         runs.cancel(service.database, service.history()[0].run)
         return make_forecast(*arguments)
 
-    monkeypatch.setattr(forecast_jobs, "make_forecast", cancel_meanwhile)
+    monkeypatch.setattr("roadwave.network.studies.forecasts.make_forecast", cancel_meanwhile)
     schedule = service.add()
     service.tick("07:00")
     assert service.history()[0].status == "cancelled"

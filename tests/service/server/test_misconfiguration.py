@@ -46,7 +46,8 @@ def certificate_for(name, folder):
 
 class TestTls:
     @pytest.fixture(scope="class")
-    def server(self, tmp_path_factory):
+    @classmethod
+    def server(cls, tmp_path_factory):
         certificate = certificate_for("IP:127.0.0.1", tmp_path_factory.mktemp("tls"))
         with running_redis(certificate) as redis:
             yield redis.url, certificate

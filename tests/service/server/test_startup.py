@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 
+import pytest
 import typer
 
 from roadwave.service.cli import app
@@ -69,6 +70,13 @@ def test_the_list_has_every_command_that_uses_the_service():
         if command.rich_help_panel == "Using the service":
             for path in [[name, sub] for sub in getattr(command, "commands", ())] or [[name]]:
                 assert path in [words[: len(path)] for words in lines]
+
+
+@pytest.mark.parametrize("part", ["server.app", "jobs.scheduler"])
+def test_the_parts_that_solve_nothing_start_without_the_solver(part):
+    heavy = "{'numba', 'scipy', 'matplotlib'} & set(sys.modules)"
+    code = f"import sys, roadwave.service.{part}; assert not {heavy}, {heavy}"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_service_and_its_clients(serve, cases, tmp_path, subtests):

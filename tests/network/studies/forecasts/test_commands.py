@@ -140,19 +140,19 @@ def test_bad_input_is_refused_with_its_place_and_cause(files, arguments, message
 
 
 @pytest.mark.parametrize(
-    ("folder", "start", "days", "due", "most"),
+    ("folder", "start", "days", "hours", "every", "most"),
     [
-        ("i210-west-2014", "2014-02-04 04:00", ["2014-02-05"], ("05:00", "11:00"), 8.6),
-        ("i405-north-2019", "2019-04-02 12:00", range(15, 20), ("13:00", "20:00", "1 h"), 8.0),
+        ("i210-west-2014", "2014-02-04 04:00", ["2014-02-05"], ("05:00", "11:00"), "15 min", 8.6),
+        ("i405-north-2019", "2019-04-02 12:00", range(15, 20), ("13:00", "20:00"), "1 h", 8.0),
     ],
 )
 def test_real_corridors_are_forecast_better_than_by_either_baseline(
-    shared, tmp_path, folder, start, days, due, most
+    shared, tmp_path, folder, start, days, hours, every, most
 ):
     data, file = shared / "data" / "detectors" / folder / "tidy", tmp_path / "corridor.yaml"
     roadwave.import_network(data, file, start=start, duration="1 h")
     days = [day if isinstance(day, str) else f"2019-04-{day}" for day in days]
-    summary = roadwave.backtest(file, data, days, *due).summary
+    summary = roadwave.backtest(file, data, days, *hours, every=every).summary
     assert summary["mae_km_h"]["forecast"] <= most
     assert 0.7 <= summary["in_range"] <= 0.9
     assert 0.7 <= summary["travel_times"][0]["in_range"] <= 0.9
