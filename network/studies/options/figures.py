@@ -19,7 +19,14 @@ from roadwave.network.views import UNITS, RunView, TextTable, event_text
 Views = Mapping[str, RunView]
 
 _DELAY = replace(MEASURES["delay_hours"], decimals=0)
-_AT_LEAST = "≥ "
+_AT_LEAST, _AT_MOST = "≥ ", "≤ "
+_BOUND_ON_ADDED = {
+    (False, False): "",
+    (False, True): _AT_LEAST,
+    (True, False): _AT_MOST,
+    (True, True): None,
+}
+"""By whether the base and the option are cut short. Two lower bounds bound no difference."""
 
 
 def shown_name(name: str) -> str:
@@ -43,15 +50,15 @@ def option_table(views: Views) -> TextTable:
     def bound(summary: Mapping[str, Any]) -> str:
         return _AT_LEAST if _is_cut_short(summary) else ""
 
-    def added(name: str, decimals: int = 0) -> list[str]:
-        pairs = ((each, total(each, name), total(base, name)) for each in summaries[1:])
-        cells = (
-            number(None)
-            if own is None or usual is None
-            else bound(each) + signed(number(own - usual, decimals))
-            for each, own, usual in pairs
-        )
-        return ["", *cells]
+    def added(summary: Mapping[str, Any], name: str) -> str:
+        own, usual = total(summary, name), total(base, name)
+        sign = _BOUND_ON_ADDED[_is_cut_short(base), _is_cut_short(summary)]
+        if own is None or usual is None or sign is None:
+            return number(None)
+        return sign + signed(number(own - usual, 0))
+
+    def all_added(name: str) -> list[str]:
+        return ["", *(added(each, name) for each in summaries[1:])]
 
     columns = {
         _DELAY.short_title(system): [
@@ -59,14 +66,14 @@ def option_table(views: Views) -> TextTable:
         ]
     }
     if len(views) > 1:
-        columns[titled("Added delay", _DELAY.unit.symbol(system))] = added("delay_hours")
+        columns[titled("Added delay", _DELAY.unit.symbol(system))] = all_added("delay_hours")
     if priced := next((each for each in summaries if "delay_cost" in each["totals"]), None):
         cost = cost_measure(priced)
         columns[cost.title(system)] = [
             bound(s) + cost.text(total(s, cost.name), system) for s in summaries
         ]
         if len(views) > 1:
-            columns[titled("Added cost", cost.unit.symbol(system))] = added(cost.name)
+            columns[titled("Added cost", cost.unit.symbol(system))] = all_added(cost.name)
     columns[MEASURES["longest_queue_km"].title(system)] = [
         _queue(each["queue"], system) for each in summaries
     ]
@@ -94,28 +101,29 @@ def findings(views: Views) -> Iterator[str]:
     added = {
         n: view.summary["totals"]["delay_hours"] - usual for n, view in views.items() if n != BASE
     }
-    hours = _DELAY.text(usual, system)
+    cut_short = {name: _is_cut_short(view.summary) for name, view in views.items()}
+    hours = "at least " * cut_short[BASE] + _DELAY.text(usual, system)
     cause = "" if views[BASE].bottlenecks else ", with no queue, since dense traffic is slower"
     yield f"Without any option, traffic loses {hours} vehicle-hours against free flow{cause}."
     ranked = sorted(added, key=added.__getitem__)
+    so_far = " by the end of the run" * any(cut_short[name] for name in ranked)
     for name in dict.fromkeys(ranked[:1] + ranked[-1:]):
-        hours = _DELAY.text(abs(added[name]), system)
-        verb = (
-            "saves"
-            if added[name] < 0
-            else "adds at least"
-            if _is_cut_short(views[name].summary)
-            else "adds"
-        )
-        effect = f"{verb} {hours} vehicle-hours"
-        if hours == "0":
-            effect = "changes the delay by less than a vehicle-hour"
-        rank = (
-            ""
-            if len(ranked) == 1
-            else f" has the {'least' if name == ranked[0] else 'most'} delay: it"
-        )
+        effect = _effect(added[name], _BOUND_ON_ADDED[cut_short[BASE], cut_short[name]], system)
+        place = "least" if name == ranked[0] else "most"
+        rank = "" if len(ranked) == 1 else f" has the {place} delay{so_far}: it"
         yield f"“{name}”{rank} {effect}."
+
+
+def _effect(added: float, bound: str | None, system: str) -> str:
+    hours, verb = _DELAY.text(abs(added), system), "saves" if added < 0 else "adds"
+    if bound is None:
+        return f"{verb} {hours} vehicle-hours so far, but the run is too short to tell the whole"
+    if bound:  # the least that it adds is the most that it saves
+        limit = "least" if (bound == _AT_LEAST) == (verb == "adds") else "most"
+        return f"{verb} at {limit} {hours} vehicle-hours"
+    if hours == "0":
+        return "changes the delay by less than a vehicle-hour"
+    return f"{verb} {hours} vehicle-hours"
 
 
 def warnings_by_option(views: Views) -> tuple[list[str], dict[str, list[str]]]:
@@ -204,6 +212,11 @@ def _table_note(views: Views, route: str, rows: list[list[str]]) -> str:
             " ≥ marks a lower bound: a queue went beyond the roads that are modelled, or outlasted "
             "the run. Its estimated length is from the vehicles that waited there, and it lasts "
             "until they have all entered."
+        )
+    if len(views) > 1 and _is_cut_short(views[BASE].summary):
+        note += (
+            " Vehicles still wait to enter at the end of the base, so what an option adds is an "
+            "upper bound (≤), or unknown if they wait there too. Simulate for longer."
         )
     if not views[BASE].scenario.trips and any(
         view.summary["vehicles"].get("diverted") for view in views.values()

@@ -1,11 +1,13 @@
 """Studies of a corridor whose one open lane carries 2,000 veh/h, against point queues by hand."""
 
 import json
+import re
 
 import numpy as np
 import pytest
 
 import roadwave
+from roadwave.network.common.numerals import number
 from tests.builders import TRIANGULAR, road, scenario
 from tests.commands import in_this_process
 
@@ -115,6 +117,29 @@ def test_bad_input_is_refused_before_any_run(tmp_path, monkeypatch, changes, arg
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert (tmp_path / "s.json").read_text() == written
+
+
+@pytest.mark.parametrize(
+    ("usual", "changed", "cell", "finding"),
+    [
+        (1000, 1500, "0", "changes the delay by less than a vehicle-hour"),
+        (1000, 2200, "≥ +100", "adds at least 100 vehicle-hours"),
+        (2200, 1000, "≤ -100", "saves at least 100 vehicle-hours"),
+        (2200, 2400, number(None), "adds 100 vehicle-hours so far, but the run is too short"),
+    ],
+)
+def test_added_delay_is_bounded_only_as_far_as_the_runs_allow(
+    tmp_path, usual, changed, cell, finding
+):
+    """Each 200 veh/h over the lane's 2,000 wait 100 hours in the first hour, and more after it."""
+    options = {"other": {"demand.main.flow": changed}}
+    lane = [road("main", "AB", 1000, **TRIANGULAR)]
+    (file := tmp_path / "s.json").write_text(
+        json.dumps(scenario(lane, {"main": usual}, drop=0, options=options))
+    )
+    done = in_this_process("study", file, "--out", tmp_path / "r.html")
+    assert re.split(r"\s{2,}", done.stdout.splitlines()[2])[2] == cell
+    assert f"“other” {finding}" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 def test_a_run_s_results_do_not_replace_its_tables(tmp_path, monkeypatch):
