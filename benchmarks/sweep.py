@@ -5,6 +5,7 @@ import gc
 import os
 import subprocess
 import sys
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from itertools import product
@@ -24,7 +25,7 @@ from roadwave.network.studies.variants import read_cores
 
 DEMANDS = [round(0.8 + step * 0.008, 3) for step in range(50)]
 SHARES = [step / 40 for step in range(40)]
-ROUNDS = 3
+ROUNDS = 9
 UXSIM_TAKES_EVERY = 20
 """Of the variants. Its time is multiplied up, as nothing carries over from one to the next."""
 
@@ -35,15 +36,22 @@ def main() -> None:
         (*_uxsim(cores), _sweep(DEMANDS, "--local"), _served(1), _served(cores))
         for _ in range(ROUNDS)
     ]
-    uxsim, unfreed, *ours = map(median, zip(*rounds, strict=True))
+    uxsim, unfreed, *ours = zip(*rounds, strict=True)
     print(f"{variants:,} variants on {cores} cores, medians of {ROUNDS}")
-    print(f"{'UXsim':26}{uxsim:7.1f} s, or {unfreed:.1f} s without freeing its worlds")
+    print(f"{'UXsim':26}{median(uxsim):7.1f} s, or {median(unfreed):.1f} s without freeing worlds")
     names = "--local", "--totals-only, 1 worker", f"--totals-only, {cores} workers"
-    for name, seconds in zip(names, ours, strict=True):
-        print(f"{name:26}{seconds:7.1f} s{uxsim / seconds:6.1f} x, or {unfreed / seconds:.1f} x")
-    print(f"{cores} workers are {ours[1] / ours[2]:.2f} times as fast as one")
+    for name, times in zip(names, ours, strict=True):
+        ratios = f"{_ratio(uxsim, times)}, or {_ratio(unfreed, times)}"
+        print(f"{name:26}{median(times):7.1f} s  {ratios}")
+    print(f"{cores} workers against one: {_ratio(ours[1], ours[2])}")
     for demands in DEMANDS[::5], [demand + more / 1e4 for demand in DEMANDS for more in range(2)]:
         print(f"{len(demands) * len(SHARES):6,} variants: {_peak_memory(demands):.0f} MB at most")
+
+
+def _ratio(slower: Sequence[float], faster: Sequence[float]) -> str:
+    """Taken within each round, since the machine's speed drifts from one to the next."""
+    ratios = [slow / fast for slow, fast in zip(slower, faster, strict=True)]
+    return f"{median(ratios):.2f} x ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
 def _command(demands: list[float], *options: str) -> list[str]:
