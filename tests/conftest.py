@@ -23,7 +23,7 @@ def cases():
 
 
 def pytest_collection_finish():
-    """The modules and tests stay to the end. Searching them for garbage would take minutes."""
+    """The modules and tests stay to the end, so Python need not search them for garbage."""
     gc.collect()
     gc.freeze()
 
