@@ -2,11 +2,11 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from alembic import command
 from alembic.config import Config
@@ -18,6 +18,9 @@ from sqlalchemy.orm import Session, sessionmaker
 
 from roadwave.service.common.errors import RequestError, ServiceError
 from roadwave.service.common.settings import Settings
+
+Row = TypeVar("Row")
+Cursor = TypeVar("Cursor")
 
 _OLDEST_SQLITE = (3, 35)
 """The first with RETURNING, by which a worker claims a run."""
@@ -115,6 +118,13 @@ def dialect_insert(session: Session, model: type[Any]) -> sqlite.Insert | postgr
     dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
     insert: sqlite.Insert | postgresql.Insert = dialect.insert(model)
     return insert
+
+
+def page_and_cursor(
+    found: list[Row], limit: int, cursor_of: Callable[[Row], Cursor]
+) -> tuple[list[Row], Cursor | None]:
+    """Ask for `limit + 1` rows: the one beyond the page, if there is one, starts the next."""
+    return found[:limit], cursor_of(found[limit]) if len(found) > limit else None
 
 
 def is_disk_full(error: Exception) -> bool:

@@ -11,7 +11,7 @@ from roadwave.network.common.wording import listed, quoted
 from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.common.names import check_name, is_name
 from roadwave.service.store import documents
-from roadwave.service.store.database import Database, dialect_insert
+from roadwave.service.store.database import Database, dialect_insert, page_and_cursor
 from roadwave.service.store.models import Document, Revision, SavedScenario, Schedule
 
 
@@ -90,7 +90,7 @@ def search(
         query = query.where(SavedScenario.id >= cursor)
     with database.read() as session:
         found = list(session.scalars(query))
-    return found[:limit], found[limit].scenario_id if len(found) > limit else None
+    return page_and_cursor(found, limit, lambda row: row.scenario_id)
 
 
 def remove(database: Database, scenario_id: str) -> None:

@@ -12,7 +12,7 @@ from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.common.names import check_name, is_name
 from roadwave.service.common.status import Status
 from roadwave.service.store import runs, scenarios
-from roadwave.service.store.database import Database
+from roadwave.service.store.database import Database, page_and_cursor
 from roadwave.service.store.models import DueTime, Outcome, Run, Schedule, StoredForecast
 
 _HistoryQuery = Select[datetime, str, str | None, str, str, int | None]
@@ -81,9 +81,8 @@ def search(
         check_name("cursor", cursor)
         query = query.where(Schedule.name >= cursor)
     with database.read() as session:
-        found = list(session.scalars(query))
-        page = [_overview(session, schedule) for schedule in found[:limit]]
-    return page, found[limit].name if len(found) > limit else None
+        page, cursor = page_and_cursor(list(session.scalars(query)), limit, lambda row: row.name)
+        return [_overview(session, schedule) for schedule in page], cursor
 
 
 def history(
@@ -95,7 +94,7 @@ def history(
         if cursor is not None:
             query = query.where(DueTime.due_at <= cursor)
         found = [HistoryEntry(*row) for row in session.execute(query)]
-    return found[:limit], found[limit].due_at if len(found) > limit else None
+    return page_and_cursor(found, limit, lambda row: row.due_at)
 
 
 def due(database: Database, now: datetime) -> list[Schedule]:

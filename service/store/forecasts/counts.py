@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from roadwave.network.common.gc_pause import gc_paused
 from roadwave.network.common.units import KM_H, VEH_H
 from roadwave.network.detectors import Counts
-from roadwave.service.store.database import Database, dialect_insert
+from roadwave.service.store.database import Database, dialect_insert, page_and_cursor
 from roadwave.service.store.forecasts import scores
 from roadwave.service.store.models import Count
 from roadwave.solver.arrays import Floats
@@ -117,7 +117,7 @@ def search(
         query = query.where(Count.start_time >= cursor[0], tuple_(*key) >= cursor)
     with database.read() as session:
         found = [StationCount._make(row) for row in session.execute(query)]
-    return found[:limit], found[limit].key if len(found) > limit else None
+    return page_and_cursor(found, limit, lambda row: row.key)
 
 
 def stations(
@@ -133,7 +133,7 @@ def stations(
     )
     with database.read() as session:
         found = [StationCoverage._make(row) for row in session.execute(query)]
-    return found[:limit], found[limit].station if len(found) > limit else None
+    return page_and_cursor(found, limit, lambda row: row.station)
 
 
 def remove(database: Database, chosen: CountFilter) -> int:

@@ -7,7 +7,7 @@ from sqlalchemy import Select, func, select, update
 from sqlalchemy.orm import Session
 
 from roadwave.service.common.status import Status
-from roadwave.service.store.database import Database
+from roadwave.service.store.database import Database, page_and_cursor
 from roadwave.service.store.models import Alert, DueTime, Run, Schedule
 
 DueAndRun = tuple[DueTime, Run | None]
@@ -71,7 +71,7 @@ def newest(
     query = query if cursor is None else query.where(Alert.number <= cursor)
     with database.read() as session:
         found = list(session.scalars(query))
-    return found[:limit], found[limit].number if len(found) > limit else None
+    return page_and_cursor(found, limit, lambda row: row.number)
 
 
 def unposted(database: Database) -> int:

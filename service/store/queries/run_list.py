@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, ScalarSelect, Select, func, or_, select
 from sqlalchemy.orm import Session, aliased
 
 from roadwave.service.common.status import Status
-from roadwave.service.store.database import Database
+from roadwave.service.store.database import Database, page_and_cursor
 from roadwave.service.store.models import Run, Sweep, SweepMember, Totals
 
 _MEMBERS_LISTED = 20
@@ -104,7 +104,7 @@ def _page(
         ]
     matches = {run for each in queries for run in session.scalars(each)}
     found = sorted(matches, key=lambda run: -run.number)
-    return found[:limit], found[limit].number if len(found) > limit else None
+    return page_and_cursor(found, limit, lambda row: row.number)
 
 
 def _number_bound(end: Callable[..., Any], when: ColumnElement[bool]) -> ScalarSelect[Any]:

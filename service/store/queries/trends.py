@@ -9,7 +9,7 @@ from roadwave.network.common.measures import RUN_MEASURES
 from roadwave.network.common.wording import quoted
 from roadwave.service.common.errors import RequestError
 from roadwave.service.store import schedules
-from roadwave.service.store.database import Database
+from roadwave.service.store.database import Database, page_and_cursor
 from roadwave.service.store.models import TOTALS, DueTime, RoadInterval, Run, StoredRoad, Totals
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def trend(
         page = succeeded if cursor is None else succeeded.where(DueTime.due_at >= cursor)
         rows = session.execute(page.order_by(DueTime.due_at).limit(limit + 1))
         found = [TrendPoint._make(row) for row in rows]
-    return found[:limit], found[limit].due_at if len(found) > limit else None
+    return page_and_cursor(found, limit, lambda row: row.due_at)
 
 
 def column_of(measure: MeasureName, road: str | None) -> SQLColumnExpression[Any]:

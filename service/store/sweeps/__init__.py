@@ -16,7 +16,7 @@ from roadwave.service.common.errors import ConflictError, NotFoundError
 from roadwave.service.common.ids import unused_ids
 from roadwave.service.common.status import Status
 from roadwave.service.store import claims, documents, runs
-from roadwave.service.store.database import Database
+from roadwave.service.store.database import Database, page_and_cursor
 from roadwave.service.store.models import Document, Run, Sweep, SweepBlock, SweepMember
 from roadwave.service.store.sweeps import blocks
 
@@ -171,7 +171,7 @@ def newest(database: Database, limit: int, cursor: int | None) -> tuple[list[Swe
         query = query.where(Sweep.number <= cursor)
     with database.read() as session:
         found = list(session.scalars(query))
-    return found[:limit], found[limit].number if len(found) > limit else None
+    return page_and_cursor(found, limit, lambda row: row.number)
 
 
 def progress_of(database: Database, sweep: Sweep) -> SweepProgress:
