@@ -9,6 +9,7 @@ from roadwave.network.detectors.corridor.importing import import_corridor
 from roadwave.network.detectors.corridor.layout import Corridor
 from roadwave.network.detectors.corridor.measurements import (
     Measurements,
+    measurements_for,
     mismatches,
     read_measurements,
     require_stations,
@@ -42,6 +43,7 @@ __all__ = [
     "from_neighbours",
     "import_corridor",
     "interval_edges",
+    "measurements_for",
     "mismatches",
     "on_day",
     "queue_indicator",

@@ -31,6 +31,11 @@ def read_measurements(
     return Measurements(survey, *screen(survey))
 
 
+def measurements_for(scenario: Scenario, folder: Path) -> Measurements:
+    """Read as the scenario's own import read its data."""
+    return read_measurements(folder, scenario.clock.timezone, Selection.of(scenario.document))
+
+
 def require_stations(scenario: Scenario, counts: Counts) -> None:
     """Raises ScenarioError unless the scenario is a corridor that these counts can describe."""
     if scenario.model.closure != "road":

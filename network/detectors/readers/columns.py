@@ -70,6 +70,11 @@ class DetectorTable:
     def heading(self, name: str) -> str:
         return self.sheet.header.cells[self.columns[name][0]]
 
+    def other_headings(self) -> list[str]:
+        """Those of no known column."""
+        used = {at for at, _ in self.columns.values()}
+        return [cell for at, cell in enumerate(self.sheet.header.cells) if cell and at not in used]
+
     def is_told_unused(self, heading: str) -> bool:
         return self._headings.meanings.of(heading) == UNUSED
 

@@ -82,11 +82,9 @@ def read_measurements(file: Table, listing: Listing, choice: Choice) -> Iterator
 
 def _require_quantities(table: DetectorTable, quantities: set[str]) -> None:
     """A column of speeds under an unknown heading must not be passed over."""
-    used = {at for at, _ in table.columns.values()}
-    others = [cell for at, cell in enumerate(table.sheet.header.cells) if at not in used]
     if not quantities & {"flow", "speed"}:
         raise table.lacks("flow")
-    for heading in others if "speed" not in quantities else ():
+    for heading in table.other_headings() if "speed" not in quantities else ():
         if "speed" in heading.lower() and not table.is_told_unused(heading):
             fix = f"--column '{heading}=speed (km/h)', or with mph, or '{heading}=unused'"
             raise refusal(table.header, f"say what {quoted(heading)} holds: {fix}")

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -96,8 +97,7 @@ def stations_in_measurements(paths: list[Path], choice: Choice) -> Listing:
             for key, lane in zip(keys, table.texts("lane"), strict=True):
                 lanes[key] |= set() if is_whole(lane) else {lane}
             table.derive("lanes", [str(len(lanes[key])) for key in keys], "lane")
-        first = {key: row for row, key in reversed(list(enumerate(keys)))}
-        table.keep(first[key] == row for row, key in enumerate(keys))
+        table.keep(_is_first(keys))
         table.note_used(choice.account)
         tables.append((table, ids))
     return _listing(tables, choice)
@@ -120,9 +120,7 @@ def kind_named(cell: str) -> Kind:
 
 def unique_ids(table: DetectorTable, name: str) -> list[str]:
     ids = table.read(name, plain_name)
-    first = {id_: row for row, id_ in reversed(list(enumerate(ids)))}
-    is_first = np.array([first[id_] == row for row, id_ in enumerate(ids)], dtype=bool)
-    table.require(is_first, name, "is listed twice")
+    table.require(np.array(_is_first(ids), dtype=bool), name, "is listed twice")
     return ids
 
 
@@ -131,6 +129,12 @@ def lane_counts(table: DetectorTable) -> list[int]:
     whole = np.isin(lanes, range(1, MAX_LANES + 1))
     table.require(whole, "lanes", f"must be a whole number from 1 to {MAX_LANES}")
     return [int(number) for number in lanes]
+
+
+def _is_first(keys: Sequence[Hashable]) -> list[bool]:
+    """Of each key, whether none before it is the same."""
+    first = {key: row for row, key in reversed(list(enumerate(keys)))}
+    return [first[key] == row for row, key in enumerate(keys)]
 
 
 def _listing(tables: list[tuple[DetectorTable, str]], choice: Choice) -> Listing:

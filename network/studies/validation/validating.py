@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from roadwave.network.detectors import Measurements, Selection, read_measurements
+from roadwave.network.detectors import Measurements, measurements_for
 from roadwave.network.files.dates import Days, read_days
 from roadwave.network.scenario import Scenario, Source, load
 from roadwave.network.studies.validation import text
@@ -119,6 +119,4 @@ def screened(detectors: Detectors, scenario: Scenario) -> Measurements:
     """The data, read in the scenario's time zone unless they have been read already."""
     if isinstance(detectors, Measurements):
         return detectors
-    return read_measurements(
-        Path(detectors), scenario.clock.timezone, Selection.of(scenario.document)
-    )
+    return measurements_for(scenario, Path(detectors))

@@ -64,7 +64,7 @@ def calibrate(
     ] = None,
 ) -> None:
     """Fit a corridor's capacities and demand to detector data, and score the result."""
-    from roadwave.network.detectors import Selection, read_measurements
+    from roadwave.network.detectors import measurements_for
     from roadwave.network.scenario import is_json_name
     from roadwave.network.studies.calibration import calibrate, read_drop
     from roadwave.network.studies.variants import read_budget
@@ -77,9 +77,7 @@ def calibrate(
     prepare_report(report, "--report", file, out)
     make_folder(out.parent)
     with working("Reading the detectors"):
-        data = read_measurements(
-            detectors, scenario.clock.timezone, Selection.of(scenario.document)
-        )
+        data = measurements_for(scenario, detectors)
     load_solver()
 
     began = monotonic()

@@ -31,14 +31,12 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """Score a corridor against measured speeds and flows, and against two baselines."""
-    from roadwave.network.detectors import Selection, read_measurements
+    from roadwave.network.detectors import measurements_for
 
     scenario = read_scenario(file, None)
     prepare_report(out, "--out", file)
     with working("Reading the detectors"):
-        data = read_measurements(
-            detectors, scenario.clock.timezone, Selection.of(scenario.document)
-        )
+        data = measurements_for(scenario, detectors)
     load_solver(scenario)
 
     from roadwave.network.studies.validation import validate

@@ -69,11 +69,8 @@ def read_reports(paths: list[Path], account: Account) -> tuple[list[Station], Re
         columns = {"Time": None, "VDS": None, **numeric}
         sheet = Path(f"{account.uses(report.path)}#{_DATA}")
         table = DetectorTable(sheet, Headings(columns), columns, Account())
-        used = {at for at, _ in table.columns.values()}
-        others = (
-            cell for at, cell in enumerate(table.sheet.header.cells) if cell and at not in used
-        )
-        account.watch("columns of PeMS reports", dict.fromkeys(others), _STATE_POSTMILE)
+        others = dict.fromkeys(table.other_headings())
+        account.watch("columns of PeMS reports", others, _STATE_POSTMILE)
         ids = table.read("VDS", str)
         postmiles |= zip(ids, table.numbers(_POSTMILE).tolist(), strict=True)
         for station, points in zip(ids, table.numbers(_LANES), strict=True):
