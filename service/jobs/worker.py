@@ -1,6 +1,5 @@
 """The Celery worker and its tasks."""
 
-import gc
 import logging
 import os
 import signal
@@ -11,6 +10,7 @@ from typing import Any
 
 from celery import bootsteps, shared_task, signals
 
+from roadwave.network.common.gc_pause import lasting_imports
 from roadwave.network.simulation import compile_solver
 from roadwave.service.common.errors import ServiceError
 from roadwave.service.common.logs import about_run, configure_logging
@@ -33,9 +33,8 @@ def work(redis_url: str, processes: int) -> int:
         queue = RunQueue(database, redis_url)
         queue.require_same_database()
     solver_threads()
-    compile_solver()
-    # Otherwise the garbage collector rescans numba's objects, which takes longer than a run.
-    gc.freeze()
+    with lasting_imports():  # to search numba's objects for garbage takes longer than a run
+        compile_solver()
     app = create_celery(redis_url)
     app.conf.include = [__name__]
     app.steps["consumer"].add(_LivenessFile)

@@ -146,6 +146,7 @@ def _transfer(
 
 @kernel
 def _solve_seams(seams: Indices, closure: Closure, traffic: Traffic, own: Span) -> None:
+    """As `face_flow`, but one at a time, where `end_supply` is quicker."""
     for seam in range(own.first, own.end):
         cell = seams[seam]
         marker, demand = traffic.marker[before(cell)], traffic.demand[before(cell)]

@@ -2,7 +2,6 @@
 
 import _thread
 import atexit
-import gc
 import multiprocessing
 import os
 import pickle
@@ -13,7 +12,7 @@ from functools import cached_property
 from multiprocessing.connection import Connection
 from typing import Any
 
-from roadwave.network.common.gc_pause import gc_paused
+from roadwave.network.common.gc_pause import gc_paused, lasting_imports
 
 
 class _Helper:
@@ -27,8 +26,8 @@ class _Helper:
     @cached_property
     def _work(self) -> Callable[[Sequence[Any]], list[Any]]:
         """Unpickling imports the solver, which is slow, and so must be open to interruption."""
-        work: Callable[[Sequence[Any]], list[Any]] = pickle.loads(self._pickled_work)
-        gc.freeze()  # or the collector would search numba's objects again and again
+        with lasting_imports():
+            work: Callable[[Sequence[Any]], list[Any]] = pickle.loads(self._pickled_work)
         return work
 
     def do(self, block: Sequence[Any]) -> list[Any]:
